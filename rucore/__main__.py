@@ -1,0 +1,3 @@
+from rucore.cli import main
+
+main()

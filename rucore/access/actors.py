@@ -1,0 +1,29 @@
+"""Who is acting, and what they may do."""
+
+from typing import NamedTuple
+
+from rucore.errors import Refusal
+
+RIGHTS = ("add", "delete", "get", "replace", "ingest", "purge", "query", "registry")
+# Managing keys and people is for admins in a browser; no key can be given it.
+ADMIN = "admin"
+
+ROLE_RIGHTS = {
+    "viewer": frozenset({"get", "query"}),
+    "manager": frozenset(RIGHTS) - {"registry"},
+    "admin": frozenset({*RIGHTS, ADMIN}),
+}
+
+
+class Actor(NamedTuple):
+    name: str
+    # "person", "key", "command" or "system"
+    kind: str
+    rights: frozenset[str] = frozenset(RIGHTS)
+
+    def require(self, *rights: str) -> None:
+        lacking = ", ".join(right for right in rights if right not in self.rights)
+        if lacking and self.kind == "key":
+            raise Refusal("forbidden", f"The key {self.name} lacks this right: {lacking}. Ask an admin for it.")
+        if lacking:
+            raise Refusal("forbidden", "Your role does not allow this. An admin can change your role.")

@@ -1,0 +1,80 @@
+"""Making, checking and revoking application keys."""
+
+import hashlib
+import secrets
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from django.db import DatabaseError, IntegrityError, transaction
+from django.utils import timezone
+
+from rucore import limits, sql
+from rucore.access.actors import RIGHTS, Actor
+from rucore.access.models import ApplicationKey
+from rucore.errors import Refusal, quoted
+
+# Noting every use would turn each read into a write.
+_LAST_USED_PRECISION = timedelta(minutes=1)
+
+
+def parse_rights(names: Iterable[str]) -> str:
+    wanted = {name.strip().lower() for name in names} - {""}
+    unknown = wanted - {*RIGHTS, "all"}
+    if unknown or not wanted:
+        problem = f"{quoted(min(unknown))} is not a right" if unknown else "A key needs a right"
+        raise Refusal("invalid", f"{problem}. Choose from {', '.join(RIGHTS)}, or all.")
+    return ",".join(right for right in RIGHTS if right in wanted or "all" in wanted)
+
+
+def create_key(name: str, rights: Iterable[str], expires: datetime | None = None) -> str:
+    """Make a key and return its secret, which is not kept."""
+    name = name.strip()
+    if not name or len(name) > 100 or not name.isprintable():
+        raise Refusal("invalid", "A key's name is one line of 1 to 100 characters.")
+    secret = f"rucore_{secrets.token_hex(24)}"
+    try:
+        with transaction.atomic():
+            ApplicationKey.objects.create(
+                name=name, digest=_digest(secret), rights=parse_rights(rights), expires=expires
+            )
+    except IntegrityError:
+        raise Refusal("exists", f"There is already a key named {name}. Revoke it, or use another name.") from None
+    return secret
+
+
+def revoke_key(name: str) -> None:
+    if not ApplicationKey.objects.filter(name=name, revoked=None).update(revoked=timezone.now()):
+        raise Refusal("not-found", f"There is no key named {quoted(name)} to revoke.")
+
+
+def authenticate(secret: str) -> Actor:
+    found = sql.rows(
+        "SELECT id, name, rights, expires, last_used FROM application_key WHERE digest = %s AND revoked IS NULL",
+        [_digest(secret.strip())],
+    )
+    if not found:
+        raise Refusal("bad-key", "This key is unknown or has been revoked. Ask an admin for a new one.")
+    key_id, name, rights, expires, last_used = found[0]
+    now = timezone.now()
+    if expires and sql.aware(expires) <= now:
+        raise Refusal("bad-key", f"The key {name} has expired. Ask an admin for a new one.")
+    if not last_used or now - sql.aware(last_used) > _LAST_USED_PRECISION:
+        _note_use(key_id, now)
+    return Actor(name, "key", frozenset(rights.split(",")))
+
+
+def _digest(secret: str) -> str:
+    # A secret is 192 random bits, so a fast hash is enough.
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def _note_use(key_id: int, now: datetime) -> None:
+    """A read must neither wait for a long write nor fail on a full disk, so this gives up at once."""
+    embedded = not sql.is_postgres()
+    if embedded:
+        sql.execute("PRAGMA busy_timeout = 0")
+    with suppress(DatabaseError):
+        sql.execute("UPDATE application_key SET last_used = %s WHERE id = %s", [sql.moment(now), key_id])
+    if embedded:
+        sql.execute(f"PRAGMA busy_timeout = {limits.WRITE_WAIT_SECONDS.value * 1000}")

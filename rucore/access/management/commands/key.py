@@ -1,0 +1,56 @@
+from argparse import ArgumentTypeError
+from datetime import UTC, datetime
+from typing import Any
+
+from django.core.management import CommandParser
+
+from rucore.access import keys
+from rucore.access.actors import RIGHTS
+from rucore.access.models import ApplicationKey
+from rucore.commands import StoreCommand
+from rucore.errors import Refusal
+
+
+def _rights(text: str) -> list[str]:
+    try:
+        return keys.parse_rights(text.split(",")).split(",")
+    except Refusal as refusal:
+        raise ArgumentTypeError(refusal.detail) from None
+
+
+def _expiry(text: str) -> datetime:
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise ArgumentTypeError("write a date like 2030-01-31") from None
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+class Command(StoreCommand):
+    help = "Create, list and revoke the keys that applications use."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        actions = parser.add_subparsers(dest="action", required=True)
+        create = actions.add_parser("create", help="make a key and print its secret, which is shown only once")
+        create.add_argument("name")
+        create.add_argument(
+            "--allow",
+            required=True,
+            type=_rights,
+            metavar="RIGHTS",
+            help=f"any of {','.join(RIGHTS)}; or all",
+        )
+        create.add_argument("--expires", type=_expiry, metavar="DATE", help="when it stops working, in UTC")
+        actions.add_parser("list", help="show each key's name, status, rights and last use")
+        actions.add_parser("revoke", help="stop a key from working").add_argument("name")
+
+    def handle(self, *args: Any, action: str, **options: Any) -> None:
+        if action == "create":
+            self.stdout.write(keys.create_key(options["name"], options["allow"], options["expires"]))
+        elif action == "revoke":
+            keys.revoke_key(options["name"])
+            self.say(f"Revoked {options['name']}.")
+        else:
+            for key in ApplicationKey.objects.all():
+                used = f"last used {key.last_used:%Y-%m-%d %H:%M} UTC" if key.last_used else "never used"
+                self.stdout.write(f"{key.name}\t{key.status}\t{key.rights}\t{used}")

@@ -1,0 +1,11 @@
+"""The `rucore` command."""
+
+import os
+import sys
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "rucore.settings")
+    from django.core.management import execute_from_command_line
+
+    execute_from_command_line(["rucore", *sys.argv[1:]])

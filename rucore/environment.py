@@ -1,0 +1,25 @@
+"""Typed readers of settings. A misspelt value stops start-up instead of being guessed at."""
+
+import os
+
+
+def text(name: str, default: str = "") -> str:
+    return os.environ.get(name, "").strip() or default
+
+
+def words(name: str) -> list[str]:
+    return text(name).replace(",", " ").split()
+
+
+def number(name: str, default: int) -> int:
+    value = text(name, str(default))
+    if not (value.isascii() and value.isdigit() and int(value) > 0):
+        raise SystemExit(f"{name} must be a whole number above 0, not {value!r}.")
+    return int(value)
+
+
+def flag(name: str) -> bool:
+    value = text(name, "false").lower()
+    if value not in {"1", "true", "yes", "on", "0", "false", "no", "off"}:
+        raise SystemExit(f"{name} must be true or false, not {value!r}.")
+    return value in {"1", "true", "yes", "on"}

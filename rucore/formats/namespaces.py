@@ -1,0 +1,13 @@
+"""The namespaces that Fedora 3 and its clients use."""
+
+FEDORA = "info:fedora/"
+FOXML = "info:fedora/fedora-system:def/foxml#"
+MODEL = "info:fedora/fedora-system:def/model#"
+VIEW = "info:fedora/fedora-system:def/view#"
+REL = "info:fedora/fedora-system:def/relations-external#"
+RUCORE = "info:rucore/relations#"
+ISLANDORA = "http://islandora.ca/ontology/relsext#"
+DC = "http://purl.org/dc/elements/1.1/"
+OAI_DC = "http://www.openarchives.org/OAI/2.0/oai_dc/"
+RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+XSD = "http://www.w3.org/2001/XMLSchema#"

@@ -1,0 +1,132 @@
+"""What the store knows of an object, apart from its statements, as plain values."""
+
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+from rucore.formats.identifiers import RELS_EXT, RELS_INT
+
+STATES = ("Active", "Inactive", "Deleted")
+MAX_LABEL_LENGTH = 255
+DC_ELEMENTS = (
+    "title",
+    "creator",
+    "subject",
+    "description",
+    "publisher",
+    "contributor",
+    "date",
+    "type",
+    "format",
+    "identifier",
+    "source",
+    "language",
+    "relation",
+    "coverage",
+    "rights",
+)
+FORMAT_URIS = {
+    "DC": "http://www.openarchives.org/OAI/2.0/oai_dc/",
+    RELS_EXT: "info:fedora/fedora-system:FedoraRELSExt-1.0",
+    RELS_INT: "info:fedora/fedora-system:FedoraRELSInt-1.0",
+}
+
+
+class DcValue(NamedTuple):
+    element: str
+    value: str
+    language: str = ""
+
+
+class DatastreamInfo(NamedTuple):
+    """A datastream's current version, without its content."""
+
+    dsid: str
+    created: datetime
+    version_id: str
+    label: str = ""
+    mime_type: str = ""
+    control_group: str = "X"
+    state: str = "A"
+    versionable: bool = True
+    size: int | None = None
+    format_uri: str = ""
+    checksum_type: str = ""
+    checksum: str = ""
+    location: str = ""
+
+
+class Unreadable(NamedTuple):
+    """A RELS datastream that cannot be held as statements."""
+
+    dsid: str
+    problem: str
+    text: str
+
+
+class Record(NamedTuple):
+    pid: str
+    created: datetime
+    modified: datetime
+    label: str = ""
+    owner: str = ""
+    state: str = "Active"
+    dc: tuple[DcValue, ...] = ()
+    datastreams: tuple[DatastreamInfo, ...] = ()
+    unreadable: tuple[Unreadable, ...] = ()
+    # Where the description came from: "" (made here), "foxml-1.0", "foxml-1.1", "rels" or "fedora".
+    origin: str = ""
+    # (name, value): FOXML's extension properties, and FOXML 1.0's type, content model and mechanisms.
+    properties: tuple[tuple[str, str], ...] = ()
+
+    def dc_lists(self) -> dict[str, list[str]]:
+        lists: dict[str, list[str]] = {}
+        for element, value, _ in self.dc:
+            lists.setdefault(element, []).append(value)
+        return lists
+
+    def as_json(self) -> dict[str, Any]:
+        return self._asdict() | {
+            "created": timestamp(self.created),
+            "modified": timestamp(self.modified),
+            "datastreams": [[dsid, timestamp(created), *rest] for dsid, created, *rest in self.datastreams],
+        }
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Record":
+        return cls(**data)._replace(
+            created=datetime.fromisoformat(data["created"]),
+            modified=datetime.fromisoformat(data["modified"]),
+            dc=tuple(DcValue(*value) for value in data["dc"]),
+            datastreams=tuple(
+                DatastreamInfo(dsid, datetime.fromisoformat(created), *rest)
+                for dsid, created, *rest in data["datastreams"]
+            ),
+            unreadable=tuple(Unreadable(*value) for value in data["unreadable"]),
+            properties=tuple((name, value) for name, value in data["properties"]),
+        )
+
+
+def timestamp(moment: datetime) -> str:
+    """A time as Fedora writes it: UTC, to the millisecond."""
+    return moment.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def new_datastream(dsid: str, created: datetime) -> DatastreamInfo:
+    """DC, RELS-EXT or RELS-INT as Fedora makes it for an object that lacks it."""
+    if dsid == "DC":
+        label, mime_type, version_id = "Dublin Core Record for this object", "text/xml", "DC1.0"
+    else:
+        label, mime_type, version_id = "Relationships", "application/rdf+xml", f"{dsid}.0"
+    return DatastreamInfo(
+        dsid, created, version_id, label, mime_type, versionable=dsid == "DC", format_uri=FORMAT_URIS[dsid]
+    )
+
+
+def with_minimal_dc(record: Record) -> Record:
+    """Give an object with no Dublin Core the title and identifier that Fedora would."""
+    if not record.dc:
+        title = (DcValue("title", record.label),) if record.label else ()
+        record = record._replace(dc=(*title, DcValue("identifier", record.pid)))
+    if all(datastream.dsid != "DC" for datastream in record.datastreams):
+        record = record._replace(datastreams=(new_datastream("DC", record.created), *record.datastreams))
+    return record

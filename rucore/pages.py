@@ -1,0 +1,135 @@
+"""What every page shares: who may see it, how htmx gets a part of it, and how its errors look."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
+from django.utils.cache import patch_vary_headers
+from django_htmx.http import HttpResponseClientRedirect
+from django_htmx.middleware import HtmxDetails
+
+from rucore.access.actors import ADMIN, RIGHTS, Actor
+from rucore.access.models import Person
+from rucore.errors import Refusal
+from rucore.rest.problems import problem_response, refusal_for
+
+View = Callable[..., HttpResponseBase]
+
+_TITLES = {400: "That could not be done", 403: "Not allowed", 404: "Not found", 503: "The store is busy"}
+
+
+class PageRequest(HttpRequest):
+    """A request as a `page` view gets it."""
+
+    actor: Actor
+    htmx: HtmxDetails
+
+
+def page(right: str, *, post: str | None = None, get: bool = True) -> Callable[[View], View]:
+    """Mark a view as a page for people who have `right`. It takes POST only if `post` names the right for that."""
+    rights = ({"GET": right, "HEAD": right} if get else {}) | ({"POST": post} if post else {})
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: PageRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            if not isinstance(request.user, Person):
+                return _to_sign_in(request)
+            request.actor = request.user.actor
+            if request.method not in rights:
+                return HttpResponseNotAllowed(rights)
+            request.actor.require(right, rights[request.method])
+            if "\0" in request.path or "%00" in request.GET.urlencode() + request.POST.urlencode():
+                raise Refusal("invalid", "The text holds a null character, which cannot be stored. Remove it.")
+            response = view(request, *args, **kwargs)
+            patch_vary_headers(response, ["HX-Request", "HX-Target"])
+            response.headers.setdefault("Cache-Control", "private, no-cache")
+            return response
+
+        guarded.rights = rights  # type: ignore[attr-defined]
+        return guarded
+
+    return decorate
+
+
+def show(request: PageRequest, template: str, context: dict[str, Any], *parts: str, status: int = 200) -> HttpResponse:
+    """Render a page; or, if htmx is aiming at an element whose id is one of `parts`, the partial of that name."""
+    if request.htmx.target in parts and not request.htmx.history_restore_request:
+        template = f"{template}#{request.htmx.target}"
+    return render(request, template, context, status=status)
+
+
+def go(request: PageRequest, url: str) -> HttpResponse:
+    """Send the browser to a whole new page, whether or not htmx made the request."""
+    return HttpResponseClientRedirect(url) if request.htmx else redirect(url)
+
+
+def _to_sign_in(request: PageRequest) -> HttpResponse:
+    if not request.htmx:
+        return redirect_to_login(request.get_full_path() if request.method == "GET" else "/")
+    current = urlsplit(request.htmx.current_url_abs_path or "/")
+    return HttpResponseClientRedirect(redirect_to_login(current.geturl()).url)
+
+
+def site_context(request: HttpRequest) -> dict[str, Any]:
+    actor = getattr(request, "actor", None)
+    return {
+        "may": {right: bool(actor and right in actor.rights) for right in (*RIGHTS, ADMIN)},
+        "fedora_linked": bool(settings.FEDORA_URL),
+    }
+
+
+def error_response(request: HttpRequest, refusal: Refusal) -> HttpResponse:
+    """A refusal in the form that the asker can use: JSON for a program, a line for htmx, or a page."""
+    if request.path.startswith("/api/") or request.path == "/healthz":
+        return problem_response(refusal)
+    if request.headers.get("HX-Request") or request.path.startswith("/fedora/"):
+        response = HttpResponse(refusal.detail, "text/plain; charset=utf-8", refusal.status)
+    else:
+        context = {"title": _TITLES.get(refusal.status, _TITLES[400]), "detail": refusal.detail}
+        # The page's frame reads the session, which a database in trouble may not give.
+        framed = request if hasattr(request, "actor") else None
+        response = HttpResponse(render_to_string("error.html", context, framed), status=refusal.status)
+    if refusal.code == "busy":
+        response["Retry-After"] = "5"
+    return response
+
+
+class PageMiddleware:
+    """Shows a refusal that a page lets through."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        return self.get_response(request)
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        refusal = refusal_for(error)
+        return error_response(request, refusal) if refusal else None
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    detail = "The request could not be understood. If this is a new address, add it to RUCORE_ALLOWED_HOSTS."
+    return error_response(request, refusal_for(exception) or Refusal("invalid", detail))
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    hint = " Routes have no trailing slash; /api/schema lists them." if request.path.startswith("/api/") else ""
+    return error_response(request, Refusal("not-found", f"There is nothing at this address.{hint}"))
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    detail = "Something went wrong on our side, and is in the server's log. The history shows what was saved."
+    return error_response(request, Refusal("error", detail, status=500))
+
+
+def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    detail = "This form is out of date, or cookies are off. Nothing was changed. Reload the page and try again."
+    return error_response(request, Refusal("forbidden", detail))

@@ -1,0 +1,109 @@
+"""What every keyed route shares: the key, its rights, strict parameters and paging."""
+
+import json
+from typing import Any
+
+from django.core.exceptions import TooManyFieldsSent
+from django.http import QueryDict
+from rest_framework import serializers
+from rest_framework.negotiation import BaseContentNegotiation
+from rest_framework.request import Request
+from rest_framework.utils.urls import replace_query_param
+from rest_framework.views import APIView
+
+from rucore import limits
+from rucore.access import keys
+from rucore.access.actors import Actor
+from rucore.errors import Refusal, quoted
+from rucore.rest.parameters import validated
+
+_FORMS = ("application/x-www-form-urlencoded", "multipart/form-data")
+
+
+class FirstRenderer(BaseContentNegotiation):
+    """Each route has one kind of answer, or negotiates for itself, so no Accept header is a reason to refuse."""
+
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: str | None = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+class KeyedView(APIView):
+    # The right that each method needs. None where that depends on what is asked, and the action checks.
+    rights: dict[str, str | None] = {}
+    content_negotiation_class = FirstRenderer
+    metadata_class = None
+    actor: Actor
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        length = request.META.get("CONTENT_LENGTH") or ""
+        limits.BODY_BYTES.check(int(length) if length.isdecimal() else 0, status=413)
+        self._body: dict[str, Any] | None = None
+        self.actor = keys.authenticate(self._secret(request))
+        # For the request log.
+        request._request.actor = self.actor  # type: ignore[attr-defined]
+        if right := self.rights.get("GET" if request.method == "HEAD" else request.method or ""):
+            self.actor.require(right)
+
+    def _secret(self, request: Request) -> str:
+        if "key" in request.query_params:
+            raise Refusal("bad-key", "A key never travels in a URL, where logs would keep it. Send it in a header.")
+        scheme, _, token = request.META.get("HTTP_AUTHORIZATION", "").strip().partition(" ")
+        secret = token if scheme.lower() == "bearer" else request.META.get("HTTP_X_API_KEY")
+        if not secret and request.method == "POST":
+            try:
+                secret = self.body().get("key")
+            except Refusal:
+                secret = None
+        if not secret or not isinstance(secret, str):
+            raise Refusal("bad-key", "Send a key as `Authorization: Bearer KEY`, or in the header X-API-Key.")
+        return secret
+
+    def body(self) -> dict[str, Any]:
+        """The JSON or form body."""
+        if self._body is None:
+            self._body = _read_body(self.request)
+        return self._body
+
+    def parameters(self, shape: type[serializers.Serializer]) -> dict[str, Any]:
+        """The checked parameters: from the URL for GET, and from the URL and the body for a write."""
+        given = single_values(self.request.query_params)
+        if self.request.method not in ("GET", "HEAD"):
+            body = {name: value for name, value in self.body().items() if name != "key"}
+            if twice := given.keys() & body.keys():
+                raise Refusal("invalid", f"{quoted(min(twice))} is both in the URL and in the body. Give it once.")
+            given |= body
+        return validated(shape, given)
+
+    def next_url(self, cursor: str | int | None, name: str = "cursor") -> str | None:
+        return None if cursor is None else replace_query_param(self.request.build_absolute_uri(), name, cursor)
+
+
+def single_values(query: QueryDict) -> dict[str, Any]:
+    for name, values in query.lists():
+        if len(values) > 1:
+            raise Refusal("invalid", f"{quoted(name)} is given more than once. Give it once.")
+    return dict(query.items())
+
+
+def _read_body(request: Request) -> dict[str, Any]:
+    plain = request._request
+    if plain.content_type == "multipart/form-data":
+        form, files = plain.parse_file_upload(plain.META, plain)
+        if files:
+            raise Refusal("invalid", "This route takes no files. Send the values as plain fields.")
+        return single_values(form)
+    if not plain.body:
+        if "chunked" in plain.headers.get("Transfer-Encoding", ""):
+            raise Refusal("invalid", "Send the body with a Content-Length header.", status=411)
+        return {}
+    try:
+        # `curl -d '{…}'` calls its JSON a form, and no field name of ours starts with a brace.
+        if plain.content_type in _FORMS and not plain.body.lstrip().startswith(b"{"):
+            return single_values(QueryDict(plain.body))
+        data = json.loads(plain.body)
+    except (ValueError, RecursionError, TooManyFieldsSent) as error:
+        raise Refusal("invalid", f"The body is neither valid JSON nor a form: {error}.") from None
+    if not isinstance(data, dict):
+        raise Refusal("invalid", "The body must be a JSON object that maps parameter names to values.")
+    return data

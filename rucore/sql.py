@@ -1,0 +1,86 @@
+"""Hand-written SQL that runs on both databases.
+
+The ORM takes several times longer to build a query than the database takes to answer an index look-up,
+so the paths that run on every request, or once per row of a bulk job, come through here.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime
+from itertools import islice
+from typing import Any, TypeVar
+
+from django.db import connection
+
+T = TypeVar("T")
+
+# Values in one IN list: well inside SQLite's limit on parameters, even when a query repeats the list.
+CHUNK = 1_000
+_COPY_FROM_ROWS = 50
+
+
+def is_postgres() -> bool:
+    return connection.vendor == "postgresql"
+
+
+def rows(query: str, params: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
+    with connection.cursor() as cursor:
+        cursor.execute(query, params)
+        return list(cursor.fetchall())
+
+
+def execute(query: str, params: Sequence[Any] = ()) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute(query, params)
+
+
+def execute_many(query: str, values: Sequence[Sequence[Any]]) -> None:
+    if len(values) == 1:
+        execute(query, values[0])
+    elif values:
+        with connection.cursor() as cursor:
+            cursor.executemany(query, values)
+
+
+def insert(table: str, columns: str, values: Sequence[Sequence[Any]]) -> None:
+    """Insert rows by the fastest way that the database has."""
+    if len(values) >= _COPY_FROM_ROWS and is_postgres():
+        with (
+            connection.wrap_database_errors,
+            connection.cursor() as cursor,
+            cursor.copy(f"COPY {table} ({columns}) FROM STDIN") as copy,
+        ):
+            for row in values:
+                copy.write_row(row)
+    elif len(values) >= _COPY_FROM_ROWS:
+        execute_many(f"INSERT INTO {table} ({columns}) VALUES ({marks(values[0])})", values)
+    elif values:
+        execute(f"INSERT INTO {table} ({columns}) VALUES {row_marks(values)}", flat(values))
+
+
+def marks(values: Sequence[Any]) -> str:
+    """Placeholders for an IN list; an empty list matches nothing."""
+    return ", ".join(["%s"] * len(values)) or "NULL"
+
+
+def row_marks(values: Sequence[Sequence[Any]]) -> str:
+    return ", ".join([f"({marks(values[0])})"] * len(values))
+
+
+def flat(values: Iterable[Sequence[Any]]) -> list[Any]:
+    return [value for row in values for value in row]
+
+
+def chunks(items: Iterable[T], size: int = CHUNK) -> Iterator[list[T]]:
+    remaining = iter(items)
+    while chunk := list(islice(remaining, size)):
+        yield chunk
+
+
+def moment(value: datetime) -> datetime | str:
+    """A time as the ORM would store it."""
+    return value if is_postgres() else str(value.astimezone(UTC).replace(tzinfo=None))
+
+
+def aware(value: datetime) -> datetime:
+    """A stored time as the ORM would return it."""
+    return value if value.tzinfo else value.replace(tzinfo=UTC)

@@ -1,0 +1,64 @@
+"""Opening the store: making or upgrading the database, and naming the ways in which it can be unavailable."""
+
+import fcntl
+
+from django.conf import settings
+from django.core.management import call_command
+from django.db import Error, InterfaceError, OperationalError, connection
+from django.db.migrations.executor import MigrationExecutor
+
+from rucore import limits, sql
+from rucore.errors import Refusal
+
+_LOCK_NOT_AVAILABLE = "55P03"
+
+
+def open_store() -> None:
+    """Make sure that the database is there and fits this release."""
+    if sql.is_postgres():
+        if _needs_migrating():
+            raise Refusal("invalid", "The database is not set up for this release. Run `rucore migrate`.")
+        return
+    settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with (settings.DATA_DIR / "migrate.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if _needs_migrating():
+            call_command("migrate", verbosity=0, skip_checks=True)
+
+
+def refuse_newer_store(executor: MigrationExecutor) -> None:
+    loader = executor.loader
+    for app, name in loader.applied_migrations:
+        if app in loader.migrated_apps and (app, name) not in loader.disk_migrations:
+            raise Refusal(
+                "invalid",
+                f"This store was upgraded by a newer release (it has the migration {app}.{name}). "
+                "Install that release, or restore a backup made before the upgrade.",
+            )
+
+
+def _needs_migrating() -> bool:
+    executor = MigrationExecutor(connection)
+    refuse_newer_store(executor)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def as_refusal(error: BaseException) -> Refusal | None:
+    """The refusal that an error amounts to, or None if it is a fault of ours."""
+    if isinstance(error, Refusal):
+        return error
+    if not isinstance(error, OperationalError | InterfaceError):
+        return None
+    if _is_lock_wait(error):
+        return Refusal(
+            "busy",
+            f"Another write has held the store for over {limits.WRITE_WAIT_SECONDS.value} seconds "
+            f"({limits.WRITE_WAIT_SECONDS.setting}). Nothing was changed; try again shortly.",
+        )
+    if "disk is full" in str(error) or "No space left" in str(error):
+        return Refusal("busy", "The database's disk is full. Nothing was changed; free some space and try again.")
+    return Refusal("busy", "The database is not answering. Try again shortly; if this lasts, tell an admin.")
+
+
+def _is_lock_wait(error: Error) -> bool:
+    return "locked" in str(error) or getattr(error.__cause__, "sqlstate", None) == _LOCK_NOT_AVAILABLE

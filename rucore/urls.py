@@ -1,0 +1,18 @@
+"""Every route. The apps above this package are named, not imported."""
+
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("rucore.access.urls")),
+    path("", include("ontology_registry.urls")),
+    path("", include("relationships.api.urls")),
+    path("", include("relationships.health.urls")),
+    path("", include("relationships.transfer.urls")),
+    path("", include("relationships.resource_index.urls")),
+    path("", include("relationships.fedora.urls")),
+    path("", include("relationships.editor.urls")),
+]
+
+handler400 = "rucore.pages.bad_request"
+handler404 = "rucore.pages.not_found"
+handler500 = "rucore.pages.server_error"
