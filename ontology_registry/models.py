@@ -1,0 +1,75 @@
+import re
+
+from django.db import models
+
+FLAGS = ("follow_get", "follow_delete", "index_independent", "stored", "membership", "hierarchical")
+
+
+def join_name(prefix: str, term: str) -> str:
+    """`Has` and `Analytic` make `hasAnalytic`. With no prefix, the term keeps its own first letter."""
+    first, *rest = f"{prefix} {term}".split() or [""]
+    if prefix.strip():
+        first = first.lower() if first.isupper() else first[0].lower() + first[1:]
+    return first + "".join(word[0].upper() + word[1:] for word in rest)
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """The prefix and term that `join_name` makes this name from."""
+    match = re.fullmatch(r"(has|is)([A-Z].*)", name)
+    return (match[1].title(), match[2]) if match else ("", name)
+
+
+class Ontology(models.Model):
+    alias = models.CharField(max_length=40, unique=True)
+    namespace = models.CharField(max_length=500, unique=True)
+    title = models.TextField(blank=True)
+
+    class Meta:
+        db_table = "ontology"
+        ordering = ["id"]
+        verbose_name_plural = "ontologies"
+
+    def __str__(self) -> str:
+        return self.alias
+
+
+class Term(models.Model):
+    ontology = models.ForeignKey(Ontology, models.PROTECT, related_name="terms")
+    prefix = models.CharField(max_length=100, blank=True)
+    term = models.CharField(max_length=200)
+    name = models.CharField(max_length=300)
+    # Of namesakes, the one with the lowest number had the name first and answers to it bare.
+    named_at = models.BigIntegerField()
+    label = models.TextField(blank=True)
+    definition = models.TextField(blank=True)
+    inverse = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
+    follow_get = models.BooleanField(default=False)
+    follow_delete = models.BooleanField(default=False)
+    index_independent = models.BooleanField(default=True)
+    stored = models.BooleanField(default=True)
+    membership = models.BooleanField(default=False)
+    hierarchical = models.BooleanField(default=False)
+
+    class Meta:
+        db_table = "term"
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["ontology", "name"], name="term_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def uri(self) -> str:
+        return self.ontology.namespace + self.name
+
+
+class RegistryVersion(models.Model):
+    """One row, whose token changes with the registry. It tells each process when its copy is stale."""
+
+    token = models.CharField(max_length=32)
+
+    class Meta:
+        db_table = "registry_version"
+
+    def __str__(self) -> str:
+        return self.token
