@@ -1,0 +1,5 @@
+from django.urls import path
+
+from relationships.api import status
+
+urlpatterns = [path("healthz", status.healthz)]

@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate
+
+from relationships.planner import fix_sqlite_statistics
+
+
+class RelationshipsConfig(AppConfig):
+    name = "relationships"
+
+    def ready(self) -> None:
+        post_migrate.connect(fix_sqlite_statistics, sender=self)

@@ -1,0 +1,76 @@
+"""Refusing a link that would put an object below itself."""
+
+from collections.abc import Iterable
+
+from relationships import graph, statements
+from relationships.edits import Edit
+from relationships.statements import predicate_list
+from rucore import sql
+from rucore.errors import Refusal
+from rucore.formats.triples import Triple
+
+# After this many levels, ask whether the lower object has anything below it at all. That keeps the building
+# of a very deep chain linear, whichever end it is built from.
+_LEVELS_BEFORE_SHORTCUT = 8
+_LONGEST_PATH_SHOWN = 12
+
+
+def refuse_loop(edit: Edit, link: Triple) -> None:
+    for child, parent in edit.registry.to_parents.steps(link):
+        if path := _path_up(edit, parent, child):
+            loop = [child, *path]
+            shown = loop if len(loop) <= _LONGEST_PATH_SHOWN else [*loop[:6], "…", *loop[-5:]]
+            raise Refusal(
+                "loop",
+                f"This would put {child} below itself: {' → '.join(shown)}, where each lies below the next. "
+                "Remove one of those links first.",
+                path=loop,
+            )
+
+
+def prefetch_parents(edit: Edit, pids: Iterable[str]) -> None:
+    upward = edit.registry.to_parents
+    for chunk in sql.chunks({pid for pid in pids if pid not in edit.stored_parents}) if upward else ():
+        edit.stored_parents |= {pid: [] for pid in chunk}
+        tests = [
+            f"(s.{near} IN ({sql.marks(chunk)}) AND s.predicate_id IN ({predicate_list(predicates)}))"
+            for near, _, predicates in graph.sides(upward)
+        ]
+        wanted = set(chunk)
+        for triple in statements.select_any(tests, chunk):
+            for child, _ in upward.steps(triple):
+                if child in wanted:
+                    edit.stored_parents[child].append(triple)
+
+
+def _path_up(edit: Edit, start: str, goal: str) -> list[str] | None:
+    came_from: dict[str, str | None] = {start: None}
+    frontier, level = [start], 0
+    while frontier and goal not in came_from:
+        level += 1
+        if level == _LEVELS_BEFORE_SHORTCUT and not _may_have_children(edit, goal):
+            return None
+        prefetch_parents(edit, frontier)
+        steps = [(parent, child) for child in frontier for parent in _parents(edit, child)]
+        fresh = {parent: child for parent, child in steps if parent not in came_from}
+        came_from |= fresh
+        frontier = list(fresh)
+    if goal not in came_from:
+        return None
+    path = [goal]
+    while below := came_from[path[-1]]:
+        path.append(below)
+    return path[::-1]
+
+
+def _parents(edit: Edit, child: str) -> list[str]:
+    upward = edit.registry.to_parents
+    stored = [triple for triple in edit.stored_parents[child] if triple not in edit.delta.removed]
+    added = edit.added_from(child, upward.forward) + edit.added_to(child, upward.backward)
+    return [parent for triple in stored + added for lower, parent in upward.steps(triple) if lower == child]
+
+
+def _may_have_children(edit: Edit, pid: str) -> bool:
+    downward = edit.registry.to_parents.reverse
+    added = edit.added_from(pid, downward.forward) or edit.added_to(pid, downward.backward)
+    return bool(added or graph.first_neighbours(pid, downward, 1))

@@ -1,0 +1,128 @@
+"""The order of an object's children.
+
+Where the children carry Islandora's sequence numbers, those decide. Otherwise the order of the parent's own
+statements does, followed by the children that only name the parent.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from ontology_registry.registry import Registry
+from relationships import links, statements
+from relationships.edits import Edit
+from relationships.statements import predicate_id, predicate_list, whole
+from rucore import sql
+from rucore.errors import Refusal
+from rucore.formats.namespaces import ISLANDORA
+from rucore.formats.triples import Literal, Triple
+
+SEQUENCE_NUMBER = f"{ISLANDORA}isSequenceNumber"
+_NUMBER = re.compile(r"[+-]?[0-9]{1,30}(\.[0-9]{1,30})?")
+
+
+class Child(NamedTuple):
+    pid: str
+    # The statements that number it under this parent; normally one, or none.
+    numbers: tuple[Triple, ...] = ()
+
+    @property
+    def number(self) -> str | None:
+        return min((t.object.text for t in self.numbers if isinstance(t.object, Literal)), default=None)
+
+
+def numbered_for(parent: str) -> str:
+    """The predicate with which Islandora numbers a compound's children."""
+    return f"{SEQUENCE_NUMBER}Of{parent.replace(':', '_')}"
+
+
+def as_number(text: str | None) -> Decimal | None:
+    return Decimal(text.strip()) if text and _NUMBER.fullmatch(text.strip()) else None
+
+
+def children(registry: Registry, parent: str, predicate: str) -> list[Child]:
+    """In order, the objects that a parent's links by `predicate` lead to.
+
+    For a relationship that only the children can state, such as Islandora's isPageOf, give that one's URI.
+    """
+    inverse = registry.inverse(predicate)
+    own = _linked("subject", "object", parent, predicate) if inverse else []
+    pids = list(dict.fromkeys(own + _linked("object", "subject", parent, inverse or predicate)))
+    found = _numbers(parent, pids)
+    listed = [Child(pid, tuple(found.get(pid, ()))) for pid in pids if pid != parent]
+    # The sort is stable, so ties and the unnumbered keep the order of their statements.
+    return sorted(listed, key=lambda child: (0, n) if (n := as_number(child.number)) is not None else (1, 0))
+
+
+def _linked(near: str, far: str, parent: str, predicate: str) -> list[str]:
+    rows = sql.rows(
+        f"SELECT {far} FROM statement WHERE {near} = %s AND predicate_id = {predicate_id(predicate)} "
+        f"AND {whole(far)} ORDER BY {'position' if near == 'subject' else 'subject'}",
+        [parent],
+    )
+    return [pid for (pid,) in rows]
+
+
+def _numbers(parent: str, pids: list[str]) -> dict[str, list[Triple]]:
+    """The children's numbers for this very parent if any has one, else their plain sequence numbers."""
+    found: dict[str, dict[str, list[Triple]]] = defaultdict(lambda: defaultdict(list))
+    wanted = predicate_list([numbered_for(parent), SEQUENCE_NUMBER])
+    for chunk in sql.chunks(pids):
+        for triple in statements.select(f"s.subject IN ({sql.marks(chunk)}) AND s.predicate_id IN ({wanted})", chunk):
+            if isinstance(triple.object, Literal):
+                found[triple.predicate][triple.subject].append(triple)
+    return found[numbered_for(parent)] or found[SEQUENCE_NUMBER]
+
+
+def reorder(edit: Edit, parent: str, predicate: str, order: Sequence[str]) -> None:
+    """Put all of a parent's children in this order."""
+    edit.actor.require("replace")
+    current = {child.pid: child for child in children(edit.registry, parent, predicate)}
+    if sorted(order) != sorted(current):
+        raise Refusal(
+            "invalid",
+            "The parts have changed since this list was shown. Reload it and try again.",
+            status=409,
+        )
+    numbers = [triple for child in current.values() for triple in child.numbers]
+    own = [Triple(parent, predicate, pid) for pid in order]
+    links.prefetch(edit, own)
+    if numbers:
+        _renumber(edit, [current[pid] for pid in order], numbers[0])
+    elif not all(map(edit.holds, own)):
+        _state_on_parent(edit, own)
+    edit.arrange([triple for triple in own if edit.holds(triple)])
+
+
+def _renumber(edit: Edit, ordered: list[Child], example: Triple) -> None:
+    datatype = example.object.datatype if isinstance(example.object, Literal) else ""
+    present = [child for child in ordered if edit.summary(child.pid)]
+    wanted = [
+        Triple(
+            child.pid,
+            example.predicate,
+            Literal(str(number), datatype if datatype.endswith(("#int", "#long")) else ""),
+        )
+        for number, child in enumerate(present, 1)
+    ]
+    edit.prefetch([*wanted, *(triple for child in present for triple in child.numbers)])
+    for child, triple in zip(present, wanted, strict=True):
+        links.require_readable(edit, child.pid)
+        places = [edit.remove(old) for old in child.numbers]
+        edit.insert(triple, places[0] if places else None)
+
+
+def _state_on_parent(edit: Edit, own: list[Triple]) -> None:
+    """With no numbers, only the parent's statements can hold an order, so complete those pairs."""
+    term = edit.registry.by_uri.get(own[0].predicate)
+    if not term or not term.inverse or not term.stored:
+        raise Refusal(
+            "invalid",
+            "These parts have no sequence numbers, and this relationship is not stored on the parent, "
+            "so there is nowhere to keep an order.",
+        )
+    links.require_readable(edit, own[0].subject)
+    for triple in own:
+        edit.insert(triple)

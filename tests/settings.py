@@ -1,0 +1,22 @@
+"""The product's settings, pointed at a scratch store."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+for name in [name for name in os.environ if name.startswith("RUCORE_") and not name.startswith("RUCORE_TEST_")]:
+    del os.environ[name]
+os.environ["RUCORE_DATA_DIR"] = tempfile.mkdtemp(prefix="rucore-test-")
+atexit.register(shutil.rmtree, os.environ["RUCORE_DATA_DIR"], ignore_errors=True)
+if os.environ.get("RUCORE_TEST_ON") == "postgres":
+    os.environ["RUCORE_DATABASE_URL"] = os.environ["RUCORE_TEST_POSTGRES"]
+# Playwright keeps an event loop in the test's thread, which Django would take for async code.
+os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
+
+from rucore.settings import *  # noqa: E402, F403
+from rucore.settings import DATA_DIR, DATABASES  # noqa: E402
+
+on_postgres = "RUCORE_DATABASE_URL" in os.environ
+DATABASES["default"]["TEST"] = {"NAME": f"test_{os.getpid()}" if on_postgres else str(DATA_DIR / "test.sqlite3")}
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
