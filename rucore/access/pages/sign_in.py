@@ -1,0 +1,50 @@
+"""Signing in and out, and changing one's own password."""
+
+from typing import cast
+
+from django.contrib import auth, messages
+from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
+from django.contrib.auth.views import LoginView
+from django.http import HttpResponse
+from django.urls import reverse
+
+from rucore.access.models import Person
+from rucore.pages import PageRequest, go, page, show
+
+
+class SignInForm(AuthenticationForm):
+    error_messages = AuthenticationForm.error_messages | {
+        "invalid_login": "That name and password do not match. Try again, or ask an admin for a new password."
+    }
+
+    def clean_username(self) -> str:
+        """No two names differ only in case, so any case will do, and all count towards the same lock."""
+        typed: str = self.cleaned_data["username"]
+        person = Person.objects.filter(username__iexact=typed).first()
+        return person.username if person else typed
+
+
+class OwnPasswordForm(PasswordChangeForm):
+    error_messages = PasswordChangeForm.error_messages | {
+        "password_incorrect": "That is not your current password.",
+        "password_mismatch": "The two new passwords differ.",
+    }
+
+
+sign_in = LoginView.as_view(template_name="access/login.html", form_class=SignInForm)
+
+
+@page("get", post="get", get=False)
+def sign_out(request: PageRequest) -> HttpResponse:
+    auth.logout(request)
+    return go(request, reverse("login"))
+
+
+@page("get", post="get")
+def own_password(request: PageRequest) -> HttpResponse:
+    form = OwnPasswordForm(cast(Person, request.user), request.POST or None)
+    if form.is_valid():
+        auth.update_session_auth_hash(request, form.save())
+        messages.success(request, "Your password is changed, and you are signed out everywhere else.")
+        return go(request, reverse("home"))
+    return show(request, "access/password.html", {"form": form}, status=422 if form.is_bound else 200)
