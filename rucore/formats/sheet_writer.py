@@ -1,0 +1,97 @@
+"""Rows of text as CSV or XLSX, in which no cell can run as a formula."""
+
+import csv
+import io
+import re
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+from rucore.errors import Refusal, quoted
+
+MEDIA_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+# What Excel allows in one cell, and below the header of one worksheet.
+XLSX_CELL_CHARACTERS = 32_767
+XLSX_ROWS = 1_048_575
+
+Rows = Iterable[Sequence[str]]
+
+# Text that only looks guarded is guarded too, so that `unguarded` always gives back what was written.
+_NEEDS_GUARD = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])")
+_ROWS_IN_A_CHUNK = 500
+_BYTES_IN_A_CHUNK = 256 * 1024
+
+
+def guarded(text: str) -> str:
+    """With an apostrophe in front, if a spreadsheet program would take the text for a formula."""
+    return f"'{text}" if _NEEDS_GUARD.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _NEEDS_GUARD.match(text, 1) else text
+
+
+def sheet_chunks(format: str, header: Sequence[str], rows: Rows) -> Iterator[bytes]:
+    """A `csv` or `xlsx` file, a piece at a time. Memory does not grow with the number of rows."""
+    return {"csv": csv_chunks, "xlsx": xlsx_chunks}[format](header, rows)
+
+
+def csv_chunks(header: Sequence[str], rows: Rows) -> Iterator[bytes]:
+    remaining = chain([header], rows)
+    # Without the byte-order mark, Excel reads UTF-8 as the local code page.
+    encoding = "utf-8-sig"
+    while batch := list(islice(remaining, _ROWS_IN_A_CHUNK)):
+        text = io.StringIO()
+        csv.writer(text).writerows(map(guarded, row) for row in batch)
+        yield text.getvalue().encode(encoding, "replace")
+        encoding = "utf-8"
+
+
+def xlsx_chunks(header: Sequence[str], rows: Rows) -> Iterator[bytes]:
+    """The first piece comes once all rows are read, and so does any refusal."""
+    with tempfile.TemporaryDirectory(prefix="rucore-sheet-") as scratch:
+        path = Path(scratch, "sheet.xlsx")
+        _write_workbook(path, header, iter(rows))
+        with path.open("rb") as file:
+            while chunk := file.read(_BYTES_IN_A_CHUNK):
+                yield chunk
+
+
+def _write_workbook(path: Path, header: Sequence[str], rows: Iterator[Sequence[str]]) -> None:
+    # Imported late, since most commands never need it.
+    from xlsxwriter import Workbook
+
+    with Workbook(path, {"constant_memory": True, "tmpdir": path.parent, "use_zip64": True}) as book:
+        # As Text, a column keeps a PID such as 12:30 from turning into a time when someone types it in later.
+        as_text = book.add_format({"num_format": "@"})
+        heading = book.add_format({"num_format": "@", "bold": True, "bottom": 1})
+        while True:
+            sheet = book.add_worksheet()
+            sheet.set_column(0, len(header) - 1, 26, as_text)
+            sheet.freeze_panes(1, 0)
+            _write_row(sheet, 0, header, heading)
+            for number, row in enumerate(islice(rows, XLSX_ROWS), 1):
+                _write_row(sheet, number, row, as_text)
+            if (more := next(rows, None)) is None:
+                return
+            rows = chain([more], rows)
+
+
+def _write_row(sheet: Any, number: int, row: Sequence[str], style: Any) -> None:
+    for column, text in enumerate(row):
+        if len(text) > XLSX_CELL_CHARACTERS:
+            raise Refusal(
+                "limit",
+                f"The row that begins {quoted(row[0])} has a value of {len(text):,} characters, "
+                f"and an XLSX cell holds {XLSX_CELL_CHARACTERS:,}. Export as CSV instead.",
+            )
+        if text.startswith("<r>") and text.endswith("</r>"):
+            # XlsxWriter would copy such a string into the file as markup.
+            sheet.write_rich_string(number, column, text[:1], text[1:2], text[2:], style)
+        elif text:
+            sheet.write_string(number, column, text, style)
