@@ -1,12 +1,11 @@
 """Django's settings, read from the environment. `docs/settings.md` describes each variable."""
 
 from pathlib import Path
-from typing import Any
 
-import dj_database_url
 from django.utils.functional import lazy
 
 from rucore import environment, limits
+from rucore.database.config import database_settings
 from rucore.secret import stored_secret
 
 PACKAGE_DIR = Path(__file__).resolve().parent
@@ -87,31 +86,7 @@ TEMPLATES = [
     }
 ]
 
-
-def _database() -> dict[str, Any]:
-    url = environment.text("RUCORE_DATABASE_URL")
-    wait = limits.WRITE_WAIT_SECONDS.value
-    if not url:
-        return {
-            "ENGINE": "django.db.backends.sqlite3",
-            "NAME": DATA_DIR / "rucore.sqlite3",
-            "CONN_MAX_AGE": None,
-            "OPTIONS": {
-                "transaction_mode": "IMMEDIATE",
-                "timeout": wait,
-                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-32000;",
-            },
-        }
-    if not url.startswith(("postgres://", "postgresql://")):
-        raise SystemExit("RUCORE_DATABASE_URL must start with postgres://, or be unset for the embedded one.")
-    database = dict(dj_database_url.parse(url, conn_max_age=None, conn_health_checks=True))
-    # Our queries are short index look-ups, which compiling would only slow down.
-    options = f"-c lock_timeout={wait}s -c jit=off -c random_page_cost=1.1"
-    given: Any = database.get("OPTIONS", {})
-    return database | {"OPTIONS": {"connect_timeout": 5, "options": options, **given}}
-
-
-DATABASES = {"default": _database()}
+DATABASES = {"default": database_settings(environment.text("RUCORE_DATABASE_URL"), DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 
