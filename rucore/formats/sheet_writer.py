@@ -1,6 +1,7 @@
 """Rows of text as CSV or XLSX, in which no cell can run as a formula."""
 
 import csv
+import html
 import io
 import re
 import tempfile
@@ -23,6 +24,7 @@ Rows = Iterable[Sequence[str]]
 
 # Text that only looks guarded is guarded too, so that `unguarded` always gives back what was written.
 _NEEDS_GUARD = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])")
+_LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4})")
 _ROWS_IN_A_CHUNK = 500
 _BYTES_IN_A_CHUNK = 256 * 1024
 
@@ -83,15 +85,23 @@ def _write_workbook(path: Path, header: Sequence[str], rows: Iterator[Sequence[s
 
 
 def _write_row(sheet: Any, number: int, row: Sequence[str], style: Any) -> None:
-    for column, text in enumerate(row):
+    for column, text in enumerate(map(_intact, row)):
         if len(text) > XLSX_CELL_CHARACTERS:
             raise Refusal(
                 "limit",
                 f"The row that begins {quoted(row[0])} has a value of {len(text):,} characters, "
                 f"and an XLSX cell holds {XLSX_CELL_CHARACTERS:,}. Export as CSV instead.",
             )
-        if text.startswith("<r>") and text.endswith("</r>"):
-            # XlsxWriter would copy such a string into the file as markup.
-            sheet.write_rich_string(number, column, text[:1], text[1:2], text[2:], style)
-        elif text:
+        if text:
             sheet.write_string(number, column, text, style)
+
+
+def _intact(text: str) -> str:
+    """XlsxWriter copies `<r>…</r>` into the file as markup, and misses `_x0041_` escapes that overlap.
+
+    Text that either would change is handed over as finished markup.
+    """
+    if not text.startswith("<r>") and not _LOOKS_ESCAPED.search(text):
+        return text
+    markup = html.escape(_LOOKS_ESCAPED.sub("_x005F_", text), quote=False).replace("_", "&#95;")
+    return f'<r><t xml:space="preserve">{markup}</t></r>'

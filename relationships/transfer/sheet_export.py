@@ -1,0 +1,88 @@
+"""Links as a sheet that `apply` reads back unchanged: one row for each link, whichever halves hold it."""
+
+from collections.abc import Iterable, Iterator
+
+from ontology_registry.registry import Registry
+from relationships import pairs, statements
+from relationships.pairs import PairFilter
+from relationships.scope import Scope
+from relationships.statements import Placed
+from rucore.formats.identifiers import written
+from rucore.formats.namespaces import XSD
+from rucore.formats.sheet_writer import sheet_chunks
+from rucore.formats.triples import Literal, Triple
+from rucore.objects import storage
+
+HEADER = ("pid", "label", "relationship", "related", "related_label", "literal", "datatype", "language")
+TEMPLATE_HEADER = ("pid", "relationship", "related", "action", "new_relationship", "literal", "datatype", "language")
+
+# Labels are only for the eye, so a very long one is cut to what any cell can hold.
+_LONGEST_LABEL = 5_000
+
+
+def export_sheet(registry: Registry, format: str, chosen: PairFilter) -> Iterator[bytes]:
+    """A `csv` or `xlsx` file, a piece at a time. A filter with no collection stands for the whole store."""
+    return sheet_chunks(format, HEADER, rows(registry, chosen))
+
+
+def template(format: str) -> Iterator[bytes]:
+    return sheet_chunks(format, TEMPLATE_HEADER, [])
+
+
+def rows(registry: Registry, chosen: PairFilter) -> Iterator[tuple[str, ...]]:
+    if chosen.text or chosen.incomplete or chosen.without_models:
+        for pair in pairs.stream(registry, chosen):
+            yield _row(registry, pair.link, pair.label, pair.related_label)
+        return
+    for batch in _statements(registry, chosen):
+        links = _one_per_link(registry, batch, chosen.predicate)
+        labels = storage.labels(pid for link in links for pid in (link.pid, link.related_pid) if pid)
+        for link in links:
+            yield _row(registry, link, labels.get(link.pid), labels.get(link.related_pid or ""))
+
+
+def _statements(registry: Registry, chosen: PairFilter) -> Iterator[Placed]:
+    """Each chosen statement once. Where one half of a pair is among them, so is the other, if it is stored."""
+    predicates = [uri for uri in dict.fromkeys([chosen.predicate, registry.inverse(chosen.predicate)]) if uri]
+    if not chosen.collection:
+        for predicate in predicates or [""]:
+            yield from statements.scan(predicate)
+        return
+    scope = Scope(registry, chosen.collection, deep=chosen.deep)
+    for pids in scope.batches():
+        own, incoming = (_only(predicates, read(pids)) for read in (statements.held_by, statements.pointing_at))
+        inside = scope.among({triple.pid for triple in incoming})
+        outsiders = sorted((triple for triple in incoming if triple.pid not in inside), key=incoming.__getitem__)
+        yield own | {triple: incoming[triple] for triple in outsiders}
+
+
+def _only(predicates: list[str], found: Placed) -> Placed:
+    return {triple: at for triple, at in found.items() if triple.predicate in predicates} if predicates else found
+
+
+def _one_per_link(registry: Registry, batch: Placed, reading_as: str) -> list[Triple]:
+    """Of a whole pair, the half that was asked for, or else the one written first."""
+    twins = {triple: twin for triple in batch if (twin := registry.twin(triple)) and twin != triple}
+    placed = batch | statements.positions(twin for twin in twins.values() if twin not in batch)
+
+    def rank(half: Triple) -> tuple[bool, int, Triple]:
+        return half.predicate != reading_as, placed[half], half
+
+    kept = (t for t in batch if t not in twins or twins[t] not in placed or rank(t) < rank(twins[t]))
+    return list(_turned(kept, twins, reading_as))
+
+
+def _turned(links: Iterable[Triple], twins: dict[Triple, Triple], reading_as: str) -> Iterator[Triple]:
+    for link in links:
+        yield twins.get(link, link) if reading_as and link.predicate != reading_as else link
+
+
+def _row(registry: Registry, link: Triple, label: str | None, related_label: str | None) -> tuple[str, ...]:
+    start = (written(link.subject), (label or "")[:_LONGEST_LABEL], registry.name(link.predicate))
+    if not isinstance(link.object, Literal):
+        return (*start, written(link.object), (related_label or "")[:_LONGEST_LABEL], "", "", "")
+    text, datatype, language = link.object
+    if not (text.strip() or datatype or language):
+        # Or the row would seem to have no value at all.
+        datatype = f"{XSD}string"
+    return (*start, "", "", text, datatype.replace(XSD, "xsd:", 1) if datatype.startswith(XSD) else datatype, language)
