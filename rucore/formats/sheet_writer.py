@@ -1,7 +1,6 @@
 """Rows of text as CSV or XLSX, in which no cell can run as a formula."""
 
 import csv
-import html
 import io
 import re
 import tempfile
@@ -24,7 +23,8 @@ Rows = Iterable[Sequence[str]]
 
 # Text that only looks guarded is guarded too, so that `unguarded` always gives back what was written.
 _NEEDS_GUARD = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])")
-_LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4})")
+_NEEDS_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4})|[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+_CUT_SHORT = -2
 _ROWS_IN_A_CHUNK = 500
 _BYTES_IN_A_CHUNK = 256 * 1024
 
@@ -74,6 +74,7 @@ def _write_workbook(path: Path, header: Sequence[str], rows: Iterator[Sequence[s
         heading = book.add_format({"num_format": "@", "bold": True, "bottom": 1})
         while True:
             sheet = book.add_worksheet()
+            sheet._escape_control_characters = _escaped
             sheet.set_column(0, len(header) - 1, 26, as_text)
             sheet.freeze_panes(1, 0)
             _write_row(sheet, 0, header, heading)
@@ -85,23 +86,15 @@ def _write_workbook(path: Path, header: Sequence[str], rows: Iterator[Sequence[s
 
 
 def _write_row(sheet: Any, number: int, row: Sequence[str], style: Any) -> None:
-    for column, text in enumerate(map(_intact, row)):
-        if len(text) > XLSX_CELL_CHARACTERS:
+    for column, text in enumerate(row):
+        if text and sheet.write_string(number, column, text, style) == _CUT_SHORT:
             raise Refusal(
                 "limit",
-                f"The row that begins {quoted(row[0])} has a value of {len(text):,} characters, "
-                f"and an XLSX cell holds {XLSX_CELL_CHARACTERS:,}. Export as CSV instead.",
+                f"The row that begins {quoted(row[0])} has a value longer than the {XLSX_CELL_CHARACTERS:,} "
+                "characters that an XLSX cell holds. Export as CSV instead.",
             )
-        if text:
-            sheet.write_string(number, column, text, style)
 
 
-def _intact(text: str) -> str:
-    """XlsxWriter copies `<r>…</r>` into the file as markup, and misses `_x0041_` escapes that overlap.
-
-    Text that either would change is handed over as finished markup.
-    """
-    if not text.startswith("<r>") and not _LOOKS_ESCAPED.search(text):
-        return text
-    markup = html.escape(_LOOKS_ESCAPED.sub("_x005F_", text), quote=False).replace("_", "&#95;")
-    return f'<r><t xml:space="preserve">{markup}</t></r>'
+def _escaped(text: str) -> str:
+    """Stands in for XlsxWriter's escaping, which misses the second of two that overlap, as in `_x0041_x0042_`."""
+    return _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
