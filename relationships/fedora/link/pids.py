@@ -1,0 +1,53 @@
+"""New PIDs on a linked site, which must be ones that Fedora will never give to anybody else."""
+
+import secrets
+from typing import TYPE_CHECKING
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import QuerySet
+
+from relationships.fedora.models import ReservedPid
+from rucore.formats.identifiers import MAX_ID_LENGTH, normal_pid
+from rucore.objects import minting, storage
+
+if TYPE_CHECKING:
+    from relationships.fedora.link.calls import Fedora
+
+STOCK = 100
+
+
+def mint(count: int = 1, namespace: str = "") -> list[str]:
+    """As `minting.mint`. It never calls Fedora: when the reserve is empty, it makes random PIDs instead."""
+    namespace = namespace or settings.PID_NAMESPACE
+    if not settings.FEDORA_URL:
+        return minting.mint(count, namespace)
+    # Minting none refuses a bad namespace.
+    minting.mint(0, namespace)
+    with transaction.atomic():
+        reserve = [row.pid for row in _reserved(namespace).select_for_update().order_by("id")[: count + STOCK]]
+        taken = storage.labels(reserve)
+        minted = [pid for pid in reserve if pid not in taken][:count]
+        ReservedPid.objects.filter(pid__in=[*minted, *taken]).delete()
+    return minted + [f"{namespace}:r{secrets.token_hex(10)}"[:MAX_ID_LENGTH] for _ in range(count - len(minted))]
+
+
+def in_stock() -> int:
+    return _reserved(settings.PID_NAMESPACE).count()
+
+
+def is_low() -> bool:
+    return in_stock() <= STOCK // 2
+
+
+def restock(fedora: "Fedora") -> None:
+    if is_low():
+        given = fedora.next_pids(STOCK, settings.PID_NAMESPACE)
+        ReservedPid.objects.bulk_create(
+            [ReservedPid(pid=p) for p in given if normal_pid(p) == p], ignore_conflicts=True
+        )
+
+
+def _reserved(namespace: str) -> QuerySet[ReservedPid]:
+    # `;` follows `:`, and a range keeps letter case on SQLite, where `startswith` does not.
+    return ReservedPid.objects.filter(pid__gt=f"{namespace}:", pid__lt=f"{namespace};")
