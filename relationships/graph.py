@@ -16,13 +16,15 @@ def sides(direction: Direction) -> list[tuple[str, str, tuple[str, ...]]]:
     return [side for side in both if side[2]]
 
 
-def step_exists(direction: Direction, start: str) -> str:
-    """SQL: a step leads on from the object that this SQL expression names."""
-    tests = [
-        f"EXISTS (SELECT 1 FROM statement e WHERE e.{near} = {start} "
-        f"AND e.predicate_id IN ({predicate_list(predicates)}) AND {whole(f'e.{far}')})"
-        for near, far, predicates in sides(direction)
-    ]
+def step_exists(direction: Direction, start: str, *, present: bool = False) -> str:
+    """SQL: a step leads on from the object that this SQL expression names; with `present`, to one in the store."""
+    tests = []
+    for near, far, predicates in sides(direction):
+        arrives = f"EXISTS (SELECT 1 FROM digital_object d WHERE d.pid = e.{far})" if present else whole(f"e.{far}")
+        tests.append(
+            f"EXISTS (SELECT 1 FROM statement e WHERE e.{near} = {start} "
+            f"AND e.predicate_id IN ({predicate_list(predicates)}) AND {arrives})"
+        )
     return f"({' OR '.join(tests) or 'FALSE'})"
 
 

@@ -1,6 +1,16 @@
 """Every route. The apps above this package are named, not imported."""
 
-from django.urls import include, path
+from django.urls import include, path, register_converter
+from django.urls.converters import StringConverter
+
+
+class PidConverter(StringConverter):
+    """A path segment, or the same after `info:fedora/`. The view says what is wrong with one that is no PID."""
+
+    regex = "(?:info:fedora/)?[^/]+"
+
+
+register_converter(PidConverter, "pid")
 
 urlpatterns = [
     path("", include("rucore.access.urls")),

@@ -1,5 +1,23 @@
 from django.urls import path
 
-from relationships.api import status
+from relationships.api import browse, changes, objects, schema, service, status
 
-urlpatterns = [path("healthz", status.healthz)]
+urlpatterns = [
+    path("healthz", status.healthz),
+    path("api/schema", schema.schema_view, name="schema"),
+    path("api/relationship/add", service.AddView.as_view()),
+    path("api/relationship/delete", service.DeleteView.as_view()),
+    path("api/relationship/replace", service.ReplaceView.as_view()),
+    path("api/relationship/batch", service.BatchView.as_view()),
+    path("api/relationship/get", service.GetView.as_view()),
+    path("api/objects", objects.ObjectsView.as_view()),
+    path("api/objects/<pid:pid>", objects.ObjectView.as_view()),
+    path("api/objects/<pid:pid>/rels-ext", objects.RelsExtView.as_view()),
+    path("api/objects/<pid:pid>/rels-int", objects.RelsIntView.as_view()),
+    path("api/search", browse.SearchView.as_view()),
+    path("api/collections", browse.CollectionsView.as_view()),
+    path("api/collections/<pid:pid>/pairs", browse.PairsView.as_view()),
+    path("api/changes", changes.FeedView.as_view()),
+    path("api/changes/<int:change_id>", changes.ChangeView.as_view()),
+    path("api/changes/<int:change_id>/undo", changes.UndoView.as_view()),
+]
