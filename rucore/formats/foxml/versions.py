@@ -1,0 +1,108 @@
+"""A FOXML file's datastreams: which version is current, what is said of it, and where its content is."""
+
+import base64
+from collections.abc import Callable
+from datetime import UTC, datetime
+
+from rucore.errors import Refusal, quoted
+from rucore.formats import xml
+from rucore.formats.identifiers import RELS_EXT, RELS_INT
+from rucore.formats.namespaces import FOXML
+from rucore.formats.records import DatastreamInfo
+from rucore.formats.xml import Element
+
+DATASTREAM, VERSION, XML_CONTENT, BINARY_CONTENT, LOCATION, DIGEST = (
+    f"{{{FOXML}}}{name}"
+    for name in ("datastream", "datastreamVersion", "xmlContent", "binaryContent", "contentLocation", "contentDigest")
+)
+# The datastreams whose content the store holds.
+HELD = ("DC", RELS_EXT, RELS_INT)
+
+# Given a managed version's name, `PID+DSID+VERSIONID`, its bytes; None if they are not to be had.
+FindContent = Callable[[str], bytes | None]
+
+
+def parse_date(text: str) -> datetime | None:
+    """A time in UTC, to the millisecond. None if the text is not one."""
+    try:
+        moment = datetime.fromisoformat(text)
+        if len(text) == 24 and moment.tzinfo is UTC and text[19] == "." and text[23] == "Z":
+            return moment
+        moment = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
+        return parse_date(text.strip()) if text != text.strip() else None
+    return moment.replace(microsecond=moment.microsecond // 1000 * 1000)
+
+
+def describe(dsid: str, holder: Element, version: Element, created: datetime) -> DatastreamInfo:
+    group = holder.get("CONTROL_GROUP")
+    checksum_type = checksum = location = ""
+    for child in version:
+        tag = child.tag
+        if tag == XML_CONTENT:
+            group = "X"
+        elif tag == LOCATION:
+            location = child.get("REF", "")
+        elif tag == DIGEST:
+            checksum_type, checksum = child.get("TYPE", ""), child.get("DIGEST", "")
+    get, state = version.get, holder.get("STATE")
+    size = get("SIZE", "")
+    return DatastreamInfo(
+        dsid,
+        created,
+        get("ID") or f"{dsid}.0",
+        get("LABEL", ""),
+        get("MIMETYPE", ""),
+        group if group in ("X", "M", "E", "R") else "M",
+        state if state in ("I", "D") else "A",
+        holder.get("VERSIONABLE") not in ("false", "0"),
+        int(size) if size.isdecimal() and len(size) < 19 else None,
+        get("FORMAT_URI", ""),
+        checksum_type,
+        checksum,
+        location,
+    )
+
+
+def content_of(pid: str, dsid: str, version: Element, find: FindContent | None) -> Element | bytes:
+    """A version's inline XML or its bytes. Refuses, with the reason, if there is neither."""
+    for child in version:
+        if child.tag == XML_CONTENT:
+            if len(child) != 1:
+                raise Refusal("invalid", f"Its xmlContent must hold one element, but holds {len(child)}.")
+            return child[0]
+        if child.tag == BINARY_CONTENT:
+            try:
+                return base64.b64decode(child.text or "")
+            except ValueError:
+                raise Refusal("invalid", "Its binaryContent is not valid base64.") from None
+        if child.tag == LOCATION:
+            return _found(child.get("REF", ""), f"{pid}+{dsid}+{version.get('ID')}", find)
+    raise Refusal("invalid", "It has no content.")
+
+
+def _found(reference: str, name: str, find: FindContent | None) -> bytes:
+    for candidate in dict.fromkeys([reference, name]) if find else ():
+        if find and (content := find(candidate)) is not None:
+            return content
+    advice = (
+        "Addresses are never fetched: export the object with the context “archive”."
+        if "://" in reference
+        else "Load the datastream store together with the objects."
+    )
+    raise Refusal("not-found", f"Its content, {quoted(reference, 200)}, was not found. {advice}")
+
+
+def raw_content(version: Element) -> str:
+    """What a version holds inline, for a person to repair."""
+    return "".join(
+        xml.inner_xml(child).strip() if child.tag == XML_CONTENT else child.text or ""
+        for child in version
+        if child.tag in (XML_CONTENT, BINARY_CONTENT)
+    )
+
+
+def is_not_held(content: Element) -> bool:
+    """Whether an xmlContent or binaryContent element belongs to a datastream that is only described."""
+    holders = list(content.iterancestors(DATASTREAM))
+    return len(holders) == 1 and holders[0].get("ID") not in HELD and next(content.iterancestors()).tag == VERSION

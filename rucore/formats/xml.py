@@ -1,0 +1,145 @@
+"""The one XML parser. It reaches no network, reads no outside entity, and drops comments."""
+
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from typing import IO, Any, TypeAlias
+
+from lxml import etree
+
+from rucore import limits
+from rucore.formats.xml_encoding import BadXml, as_utf8, utf8_chunks, wrong_encoding
+
+__all__ = ["XML_LANG", "BadXml", "Element", "escaped", "parse", "parse_stream", "quoted_attribute", "split_tag"]
+
+Element: TypeAlias = etree._Element
+
+XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
+XML_LANG = f"{{{XML_NAMESPACE}}}lang"
+
+# Leave `collect_ids` on: turning it off makes libxml2 read the DTD that a document names.
+_OPTIONS: dict[str, Any] = {
+    "encoding": "utf-8",
+    "no_network": True,
+    "load_dtd": False,
+    "resolve_entities": "internal",
+    "remove_comments": True,
+    "remove_pis": True,
+}
+# For what libxml2 refuses by default and Fedora takes. Every other fault is still found in the parser's log.
+_LENIENT: dict[str, Any] = _OPTIONS | {"huge_tree": True, "recover": True}
+_TOLERATED = {"WAR_NS_URI", "DTD_XMLID_VALUE", "DTD_ID_REDEFINED"}
+_LIBXML2_DEPTH = 256
+# Parsers turn a raw carriage return into a line feed, and any raw white space in an attribute into a space.
+_IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
+_IN_ATTRIBUTE = _IN_TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
+
+
+class _Parsers(threading.local):
+    def __init__(self) -> None:
+        self.strict = etree.XMLParser(**_OPTIONS)
+
+
+_parsers = _Parsers()
+
+
+def parse(data: bytes | str) -> Element:
+    """A document's root. Text is taken as already decoded, whatever its declaration says."""
+    data = data.lstrip("\ufeff").encode(errors="surrogatepass") if isinstance(data, str) else as_utf8(data)
+    try:
+        root = etree.fromstring(data, _parsers.strict)
+    except etree.XMLSyntaxError:
+        return _parse_leniently([data], (), None)
+    if limits.XML_DEPTH.value < _LIBXML2_DEPTH:
+        _check_depth(root)
+    return root
+
+
+def parse_stream(stream: IO[bytes], tags: Sequence[str], unwanted: Callable[[Element], bool]) -> Element:
+    """Parse a document of any size, dropping as it goes what is inside the unwanted elements among these tags."""
+    return _parse_leniently(utf8_chunks(stream), tags, unwanted)
+
+
+def _parse_leniently(
+    chunks: Iterable[bytes], tags: Sequence[str], unwanted: Callable[[Element], bool] | None
+) -> Element:
+    parser: Any = etree.XMLPullParser(("start",) if tags else (), tag=tags or None, **_LENIENT)
+    dropping: list[Element] = []
+    root = None
+    try:
+        for chunk in chunks:
+            parser.feed(chunk)
+            _raise_first_fault(parser.feed_error_log)
+            dropping += [element for _, element in parser.read_events() if unwanted and unwanted(element)]
+            for element in dropping:
+                _prune(element)
+            del dropping[:-1]
+        root = parser.close()
+    except etree.XMLSyntaxError:
+        pass
+    _raise_first_fault(parser.feed_error_log)
+    if root is None:
+        raise BadXml("The document is empty.")
+    _check_depth(root)
+    return root  # type: ignore[no-any-return]
+
+
+def _prune(element: Element) -> None:
+    """Drop what is inside an element, except the last branch, which the parser may still be adding to."""
+    while len(element):
+        del element[:-1]
+        element = element[-1]
+    element.text = None
+
+
+def _raise_first_fault(log: Any) -> None:
+    for fault in log.filter_from_errors():
+        if fault.type_name not in _TOLERATED:
+            raise _explained(fault.type_name, " ".join(fault.message.split())[:200], fault.line)
+
+
+def _explained(kind: str, message: str, line: int) -> BadXml:
+    if kind == "ERR_INVALID_ENCODING":
+        return wrong_encoding("utf-8", line)
+    if "Excessive depth" in message:
+        return _too_deep(line)
+    if kind == "ERR_RESERVED_XML_NAME":
+        message = "the XML declaration must come first, so remove the empty line or whatever else is before it"
+    elif "amplification" in message:
+        message = "its entities expand to far more than the document's own size"
+    elif kind.endswith("UNDECLARED_ENTITY"):
+        message += " (entities are never read from another file)"
+    return BadXml(f"The XML is not well-formed at line {line}: {message.rstrip('.')}.", line)
+
+
+def _check_depth(root: Element) -> None:
+    level = [root]
+    for _ in range(limits.XML_DEPTH.value):
+        if not (level := [child for element in level for child in element]):
+            return
+    raise _too_deep(line_of(level[0]))
+
+
+def _too_deep(line: int | None) -> BadXml:
+    return BadXml(limits.XML_DEPTH.refusal().detail, line, "limit")
+
+
+def line_of(element: Element) -> int | None:
+    return element.sourceline  # type: ignore[return-value]
+
+
+def split_tag(tag: str) -> tuple[str, str]:
+    """The namespace and local name of an element or attribute."""
+    namespace, _, name = tag.rpartition("}")
+    return namespace[1:], name
+
+
+def inner_xml(element: Element) -> str:
+    return escaped(element.text or "") + "".join(etree.tostring(child, encoding="unicode") for child in element)
+
+
+def escaped(text: str) -> str:
+    return text.translate(_IN_TEXT)
+
+
+def quoted_attribute(value: str) -> str:
+    return f'"{value.translate(_IN_ATTRIBUTE)}"'
