@@ -49,6 +49,8 @@ class Term(models.Model):
     stored = models.BooleanField(default=True)
     membership = models.BooleanField(default=False)
     hierarchical = models.BooleanField(default=False)
+    # Which of the flags, and `inverse`, an admin has set, comma-separated. An ontology file leaves those alone.
+    chosen = models.TextField(blank=True, default="")
 
     class Meta:
         db_table = "term"
@@ -61,6 +63,20 @@ class Term(models.Model):
     @property
     def uri(self) -> str:
         return self.ontology.namespace + self.name
+
+
+class Rename(models.Model):
+    """A URI that a term gave up. The history keeps statements as they were, so an undo must translate them."""
+
+    change_id = models.BigIntegerField()
+    old_uri = models.TextField()
+    new_uri = models.TextField()
+
+    class Meta:
+        db_table = "term_rename"
+
+    def __str__(self) -> str:
+        return f"{self.old_uri} became {self.new_uri}"
 
 
 class RegistryVersion(models.Model):

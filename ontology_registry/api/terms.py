@@ -1,0 +1,99 @@
+"""/api/terms"""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from ontology_registry import registry
+from ontology_registry.api import shapes
+from ontology_registry.api.naming import named_inverse, naming_fields
+from ontology_registry.models import FLAGS, Term
+from ontology_registry.registry import Registry, TermInfo
+from ontology_registry.revisions import Revision, ontology_row, revising, term_row
+from rucore import paging
+from rucore.errors import Refusal
+from rucore.rest.parameters import NoParameters, WriteParameters, page_size
+from rucore.rest.views import KeyedView
+
+_AS_THEY_ARE = ("id", "name", "uri", "ontology", "prefix", "term", "label", "definition")
+
+
+@extend_schema(tags=["registry"])
+class Terms(KeyedView):
+    rights = {"GET": "get", "POST": "registry"}
+
+    @extend_schema(operation_id="list_terms", parameters=[shapes.TermListParameters], responses=shapes.TermList)
+    def get(self, request: Request) -> Response:
+        """List the registry's terms."""
+        given = self.parameters(shapes.TermListParameters)
+        terms = registry.current()
+        alias = ontology_row(given["ontology"]).alias if "ontology" in given else None
+        [after] = paging.decode_cursor(given.get("cursor"), int) or [0]
+        chosen = (term for term in terms.terms if term.id > after and alias in (None, term.ontology))
+        page = paging.take((([term.id], term) for term in chosen), page_size(given))
+        return Response({"results": [_json(term, terms) for term in page.items], "next": self.next_url(page.next)})
+
+    @extend_schema(
+        operation_id="create_term",
+        request=shapes.TermParameters,
+        responses={201: shapes.SavedTerm, 200: shapes.SavedTerm},
+    )
+    def post(self, request: Request) -> Response:
+        """Create a term. For a pair, create one half, then the other with `inverse`. A dry run answers 200."""
+        given = self.parameters(shapes.TermParameters)
+        with revising(self.actor, given.get("note") or "", dry_run=given.get("dry_run", False)) as revision:
+            saved = _save(revision, Term(), None, given)
+        return Response(saved | shapes.revision_json(revision), 200 if revision.dry_run else 201)
+
+
+@extend_schema(tags=["registry"])
+class OneTerm(KeyedView):
+    rights = {"GET": "get", "PATCH": "registry", "DELETE": "registry"}
+
+    @extend_schema(operation_id="get_term", responses=shapes.TermShape)
+    def get(self, request: Request, name: str) -> Response:
+        """Read a term, named by `hasPart`, `rel:hasPart` or its URI."""
+        self.parameters(NoParameters)
+        terms = registry.current()
+        return Response(_json(_addressed(name, terms), terms))
+
+    @extend_schema(operation_id="change_term", request=shapes.TermParameters, responses=shapes.SavedTerm)
+    def patch(self, request: Request, name: str) -> Response:
+        """Change a term. A new name rewrites its statements; `dry_run` says how many."""
+        given = self.parameters(shapes.TermParameters)
+        with revising(self.actor, given.get("note") or "", dry_run=given.get("dry_run", False)) as revision:
+            now = _addressed(name, registry.current())
+            saved = _save(revision, term_row(now.uri), now, given)
+        return Response(saved | shapes.revision_json(revision))
+
+    @extend_schema(operation_id="delete_term", parameters=[WriteParameters], responses={204: None})
+    def delete(self, request: Request, name: str) -> Response:
+        """Delete a term. One that statements use is refused with their `count`."""
+        given = self.parameters(WriteParameters)
+        with revising(self.actor, given.get("note") or "") as revision:
+            revision.delete_term(term_row(_addressed(name, registry.current()).uri))
+        return Response(status=204)
+
+
+def _addressed(name: str, terms: Registry) -> TermInfo:
+    try:
+        return terms.term(name)
+    except Refusal as refusal:
+        raise Refusal("not-found", refusal.detail) from None
+
+
+def _save(revision: Revision, term: Term, now: TermInfo | None, given: dict[str, Any]) -> dict[str, Any]:
+    fields = naming_fields(given, now)
+    if "inverse" in given:
+        fields["inverse"] = named_inverse(given["inverse"], term, fields)
+    fields |= {name: given[name] or "" for name in ("label", "definition") if name in given}
+    revision.save_term(term, **fields, **{flag: given[flag] for flag in FLAGS if flag in given})
+    terms = registry.current()
+    return _json(terms.by_uri[term.uri], terms)
+
+
+def _json(term: TermInfo, terms: Registry) -> dict[str, Any]:
+    inverse = term.inverse and terms.name(term.inverse)
+    return {name: getattr(term, name) for name in (*_AS_THEY_ARE, *FLAGS)} | {"inverse": inverse}

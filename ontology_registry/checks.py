@@ -1,0 +1,81 @@
+"""What an ontology, a term and a pair of terms must satisfy."""
+
+import re
+
+from ontology_registry.models import Ontology, Term
+from rucore.errors import Refusal, quoted
+from rucore.formats.identifiers import RELS_EXT, RELS_INT, is_absolute_uri, is_name
+from rucore.formats.rules import predicate_breach
+
+_ALIAS = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,39}")
+_SCHEMES = {"http", "https", "urn", "info"}
+_LONGEST_NAMESPACE = 500
+_LONGEST_PREFIX = 50
+_LONGEST_TERM = 200
+
+
+def check_ontology(ontology: Ontology) -> None:
+    if not _ALIAS.fullmatch(ontology.alias) or ontology.alias.lower() in _SCHEMES:
+        raise Refusal(
+            "invalid",
+            f"{quoted(ontology.alias)} cannot be an alias. Use a short word of letters, digits, - and _ "
+            "that starts with a letter and is not a URI scheme.",
+        )
+    if not is_absolute_uri(ontology.namespace) or len(ontology.namespace.encode()) > _LONGEST_NAMESPACE:
+        raise Refusal(
+            "invalid",
+            f"{quoted(ontology.namespace)} is not a namespace. Use an absolute URI of up to {_LONGEST_NAMESPACE} "
+            "characters, like https://example.org/relations#.",
+        )
+    others = Ontology.objects.exclude(pk=ontology.pk)
+    if other := others.filter(alias__iexact=ontology.alias).first():
+        raise Refusal("exists", f"There is already an ontology {other}, for {other.namespace}. Choose another alias.")
+    if other := others.filter(namespace=ontology.namespace).first():
+        raise Refusal("exists", f"The ontology {other} already has this namespace. Add the terms there.")
+
+
+def check_term(term: Term) -> None:
+    if not term.term:
+        raise Refusal("invalid", "A relationship needs a term, like the Analytic of hasAnalytic.")
+    if len(term.term) > _LONGEST_TERM or len(term.prefix) > _LONGEST_PREFIX or not is_name(term.name):
+        raise Refusal(
+            "invalid",
+            f"{quoted(term.name)} cannot name a relationship. A term starts with a letter, holds only letters, "
+            f"digits, _, - and ., and is at most {_LONGEST_TERM} characters long ({_LONGEST_PREFIX} for a prefix).",
+        )
+    check_uri(term)
+
+
+def check_uri(term: Term) -> None:
+    breach = predicate_breach(term.uri, RELS_EXT)
+    if breach and predicate_breach(term.uri, RELS_INT):
+        raise Refusal(breach.code, breach.detail)
+    # One namespace may begin with another, so terms of two ontologies can spell the same URI.
+    for other in Ontology.objects.all():
+        name = term.uri.removeprefix(other.namespace)
+        if name != term.uri and other.terms.filter(name=name).exclude(pk=term.pk).exists():
+            raise Refusal("exists", f"There is already a term {other}:{name}. Choose another name.")
+
+
+def check_free(inverse: Term, term: Term) -> None:
+    """Pairing never takes a term away from its partner unasked."""
+    partner = Term.objects.filter(inverse=inverse).exclude(pk=term.pk).first()
+    if partner:
+        paired = "its own inverse" if partner == inverse else f"the inverse of {partner}"
+        raise Refusal("in-use", f"{inverse} is already {paired}. Take that inverse off it first.")
+
+
+def check_pair(term: Term) -> None:
+    inverse = Term.objects.filter(pk=term.inverse_id).first() if term.inverse_id else None
+    if not term.stored and not (inverse and inverse.stored):
+        raise Refusal(
+            "invalid",
+            f"{term} must be stored, unless it has an inverse that is. Otherwise nothing holds the link.",
+        )
+    if term.hierarchical and inverse and inverse.hierarchical:
+        both = "be hierarchical and its own inverse" if inverse == term else "be hierarchical as well as its inverse"
+        raise Refusal(
+            "invalid",
+            f"{term} cannot {both}: each object would lie below the other. "
+            "Mark only the half that the lower object states.",
+        )
