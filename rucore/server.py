@@ -1,5 +1,6 @@
 """The web server: gunicorn, with the background commands beside it."""
 
+import logging
 import socket
 from collections.abc import Callable
 from typing import Any
@@ -10,7 +11,7 @@ from django.db import connections
 from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
 
-from rucore import background
+from rucore import background, logs
 from rucore.errors import Refusal
 
 THREADS = 4
@@ -49,6 +50,8 @@ class Server(BaseApplication):  # type: ignore[misc]
 
     def load(self) -> Any:
         application = get_wsgi_application()
+        for handler in logging.getLogger("gunicorn.error").handlers:
+            handler.setFormatter(logs.Formatter())
         # Import every view before the workers fork, and let none of them inherit a connection.
         get_resolver().url_patterns  # noqa: B018
         connections.close_all()

@@ -6,6 +6,7 @@ from django.utils.functional import lazy
 
 from rucore import environment, limits
 from rucore.database.config import database_settings
+from rucore.logs import has_traceback
 from rucore.secret import stored_secret
 
 PACKAGE_DIR = Path(__file__).resolve().parent
@@ -17,6 +18,10 @@ PID_NAMESPACE = environment.text("RUCORE_PID_NAMESPACE", "rucore")
 FEDORA_URL = environment.text("RUCORE_FEDORA_URL").rstrip("/")
 FEDORA_USER = environment.text("RUCORE_FEDORA_USER")
 FEDORA_PASSWORD = environment.text("RUCORE_FEDORA_PASSWORD")
+FEDORA_PURGE = environment.flag("RUCORE_FEDORA_PURGE")
+FEDORA_PULL_SECONDS = environment.number("RUCORE_FEDORA_PULL_SECONDS", 60)
+FEDORA_TIMEOUT_SECONDS = environment.number("RUCORE_FEDORA_TIMEOUT_SECONDS", 30)
+FEDORA_CONNECTIONS = environment.number("RUCORE_FEDORA_CONNECTIONS", 4)
 
 # The registry sits below the statements, so it reaches them by name.
 REGISTRY_LEDGER = "relationships.registry_ledger.StatementLedger"
@@ -24,6 +29,17 @@ REGISTRY_LEDGER = "relationships.registry_ledger.StatementLedger"
 DEBUG = False
 SECRET_KEY = environment.text("RUCORE_SECRET_KEY") or lazy(stored_secret, str)(DATA_DIR)
 ALLOWED_HOSTS = environment.words("RUCORE_ALLOWED_HOSTS") or ["localhost", "127.0.0.1", "[::1]"]
+
+TLS_PROXY = environment.flag("RUCORE_TLS_PROXY")
+PROXY_COUNT = environment.number("RUCORE_PROXY_COUNT", 1)
+if TLS_PROXY:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = True
+    # Joining the browsers' preload list binds a whole domain for years, so it is not ours to ask for.
+    SILENCED_SYSTEM_CHECKS = ["security.W021"]
 
 INSTALLED_APPS = [
     "rucore",
@@ -50,7 +66,9 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "rucore.logs.RequestLogMiddleware",
     "django.middleware.security.SecurityMiddleware",
+    "rucore.gate.GateMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -111,6 +129,7 @@ AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = 5 / 60
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_LOCKOUT_TEMPLATE = "access/locked.html"
+AXES_CLIENT_IP_CALLABLE = "rucore.proxy.client_address"
 AXES_RESET_ON_SUCCESS = True
 AXES_DISABLE_ACCESS_LOG = True
 AXES_VERBOSE = False
@@ -128,6 +147,7 @@ CSRF_FAILURE_VIEW = "rucore.pages.stale_form"
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = limits.BODY_BYTES.value
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5_000
+DATA_UPLOAD_MAX_NUMBER_FILES = 1_000
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [],
@@ -149,13 +169,17 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"line": {"format": "{asctime} {levelname} {message}", "style": "{"}},
+    "formatters": {"line": {"()": "rucore.logs.Formatter"}},
+    "filters": {"faults": {"()": "django.utils.log.CallbackFilter", "callback": has_traceback}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "rucore": {"level": "INFO"},
         "relationships": {"level": "INFO"},
         "django": {"level": "ERROR"},
+        "django.request": {"filters": ["faults"]},
+        # Its reports are of clients' mistakes, such as an unknown host name, and the client is told.
+        "django.security": {"level": "CRITICAL"},
         # It warns of every odd URI and literal, which ingest and verify report in plainer words.
         "rdflib": {"level": "ERROR"},
     },

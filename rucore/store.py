@@ -23,13 +23,13 @@ def open_store() -> None:
     with (settings.DATA_DIR / "migrate.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if _needs_migrating():
-            call_command("migrate", verbosity=0, skip_checks=True)
+            call_command("migrate", verbosity=0)
 
 
 def refuse_newer_store(executor: MigrationExecutor) -> None:
     loader = executor.loader
     for app, name in loader.applied_migrations:
-        if app in loader.migrated_apps and (app, name) not in loader.disk_migrations:
+        if (app, name) not in loader.disk_migrations:
             raise Refusal(
                 "invalid",
                 f"This store was upgraded by a newer release (it has the migration {app}.{name}). "
