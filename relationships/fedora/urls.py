@@ -1,3 +1,10 @@
-from django.urls import URLPattern
+from django.urls import include, path
 
-urlpatterns: list[URLPattern] = []
+from relationships.fedora.link import views
+
+urlpatterns = [
+    path("", include("relationships.fedora.routes.urls")),
+    path("link/", views.overview, name="fedora-status"),
+    path("link/objects/<str:pid>/", views.one_object, name="fedora-object"),
+    path("link/objects/<str:pid>/discard/", views.discard, name="fedora-discard"),
+]

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from relationships.fedora.models import ReservedPid
-from rucore.formats.identifiers import MAX_ID_LENGTH, normal_pid
+from rucore.formats.identifiers import MAX_ID_LENGTH
 from rucore.objects import minting, storage
 
 if TYPE_CHECKING:
@@ -43,9 +43,7 @@ def is_low() -> bool:
 def restock(fedora: "Fedora") -> None:
     if is_low():
         given = fedora.next_pids(STOCK, settings.PID_NAMESPACE)
-        ReservedPid.objects.bulk_create(
-            [ReservedPid(pid=p) for p in given if normal_pid(p) == p], ignore_conflicts=True
-        )
+        ReservedPid.objects.bulk_create([ReservedPid(pid=pid) for pid in given], ignore_conflicts=True)
 
 
 def _reserved(namespace: str) -> QuerySet[ReservedPid]:

@@ -1,0 +1,124 @@
+"""What edits touched, and how that is laid over Fedora's copy.
+
+A note names things, not values: the value is whatever the store holds when the note is used. So any number of
+notes make one write, and using a note twice does no harm.
+"""
+
+import json
+from collections.abc import Sequence, Set
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from relationships.fedora.link.copies import Copy
+from relationships.transfer.ingest.matching import DOCUMENTS
+from rucore.formats.identifiers import document_of
+from rucore.formats.records import DC_ELEMENTS, DcValue, Record
+from rucore.formats.triples import Triple
+
+T = TypeVar("T")
+
+PROPERTIES = ("label", "owner", "state")
+
+
+@dataclass
+class Touched:
+    statements: set[Triple] = field(default_factory=set)
+    dc: set[DcValue] = field(default_factory=set)
+    properties: set[str] = field(default_factory=set)
+    # RELS datastreams that were unreadable, and so may be replaced whole.
+    repaired: set[str] = field(default_factory=set)
+    # If the object was made or brought back here, its createdDate, by which we know it again in Fedora.
+    created: set[str] = field(default_factory=set)
+
+    def __bool__(self) -> bool:
+        return any(vars(self).values())
+
+    def dumps(self) -> str:
+        return json.dumps({name: list(values) for name, values in vars(self).items() if values})
+
+    def take_in(self, text: str) -> None:
+        note = json.loads(text)
+        self.statements.update(map(Triple.from_list, note.get("statements", ())))
+        self.dc.update(DcValue(*value) for value in note.get("dc", ()))
+        self.properties.update(note.get("properties", ()))
+        self.repaired.update(note.get("repaired", ()))
+        self.created.update(note.get("created", ()))
+
+    def compare(self, before: Record, after: Record) -> None:
+        self.properties.update(name for name in PROPERTIES if getattr(before, name) != getattr(after, name))
+        for element in DC_ELEMENTS:
+            self.dc |= changed(_values(before, element), _values(after, element))
+        self.repaired |= {broken.dsid for broken in before.unreadable} - {broken.dsid for broken in after.unreadable}
+
+    def documents(self) -> set[str]:
+        return {document_of(triple.subject) for triple in self.statements} | self.repaired
+
+
+def changed(before: Sequence[T], after: Sequence[T]) -> set[T]:
+    """What came, went or moved."""
+    common = set(before) & set(after)
+    in_order = [item for item in before if item in common] == [item for item in after if item in common]
+    return {*before, *after} - (common if in_order else set())
+
+
+def overlaid(theirs: Sequence[T], ours: Sequence[T], touched: Set[T]) -> list[T]:
+    """Their list, in which each touched item is present or absent as in ours, and stands before the same item."""
+    others = [item for item in theirs if item not in touched]
+    anchors = set(others)
+    ahead_of: dict[T, list[T]] = {}
+    run: list[T] = []
+    for item in dict.fromkeys(ours):
+        if item in touched:
+            run.append(item)
+        elif item in anchors and run:
+            ahead_of[item], run = run, []
+    result = [placed for item in others for placed in (*ahead_of.pop(item, ()), item)] + run
+    # If ours already stand in the right order among themselves, where their newcomers stand is their affair.
+    known = {*ours, *touched}
+    settled = [item for item in theirs if item in known] == [item for item in result if item in known]
+    return list(theirs) if settled else result
+
+
+def merged(theirs: Copy, ours: Copy, touched: Touched) -> Copy:
+    """Fedora's copy with our unsent edits."""
+    record = theirs.record._replace(**{name: getattr(ours.record, name) for name in touched.properties})
+    dc = [
+        value
+        for element in DC_ELEMENTS
+        for value in overlaid(_values(record, element), _values(ours.record, element), touched.dc)
+    ]
+    if dc != grouped_dc(record):
+        record = record._replace(dc=tuple(dc))
+    triples = []
+    for dsid in DOCUMENTS:
+        if dsid not in touched.documents() or dsid in ours.unreadable:
+            triples += theirs.document(dsid)
+        elif dsid in theirs.unreadable:
+            triples += ours.document(dsid)
+            record = record._replace(unreadable=tuple(b for b in record.unreadable if b.dsid != dsid))
+        else:
+            triples += overlaid(theirs.document(dsid), ours.document(dsid), touched.statements)
+    return Copy(record, triples)
+
+
+def says_the_same(one: Copy, other: Copy) -> bool:
+    """Whether two copies differ only in what Fedora changes by itself when it is written to."""
+    return _essence(one) == _essence(other)
+
+
+def grouped_dc(record: Record) -> list[DcValue]:
+    return [value for element in DC_ELEMENTS for value in _values(record, element)]
+
+
+def _essence(copy: Copy) -> tuple[object, ...]:
+    record = copy.record
+    return (
+        *(getattr(record, name) for name in (*PROPERTIES, "created", "unreadable", "properties")),
+        [value for value in grouped_dc(record) if value != DcValue("identifier", record.pid)],
+        {stream for stream in record.datastreams if stream.dsid not in ("DC", *DOCUMENTS)},
+        *map(copy.document, DOCUMENTS),
+    )
+
+
+def _values(record: Record, element: str) -> list[DcValue]:
+    return [value for value in record.dc if value.element == element]

@@ -1,0 +1,126 @@
+"""The notes that edits leave for Fedora, each in its edit's own transaction."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from django.conf import settings
+
+from relationships.edits import Edit, editing
+from relationships.fedora.link.copies import Copy
+from relationships.fedora.link.differences import Touched, changed
+from relationships.fedora.models import Note, Tombstone
+from relationships.models import Change
+from relationships.statements import Placed
+from rucore import sql
+from rucore.access.actors import Actor
+from rucore.errors import Refusal
+from rucore.formats.records import Record, timestamp
+from rucore.formats.triples import Triple
+
+# The actor of what is read from Fedora, which is not sent back.
+FEDORA = Actor("Fedora", "system")
+PULL = "pull"
+
+
+@dataclass
+class Unsent:
+    """All of an object's notes."""
+
+    touched: Touched = field(default_factory=Touched)
+    changes: list[int] = field(default_factory=list)
+    last_note: int = 0
+
+
+@contextmanager
+def locked() -> Iterator[Edit]:
+    """Keep every other edit out, so that the store and the outbox are seen and changed as one."""
+    with editing(FEDORA, PULL) as edit:
+        yield edit
+
+
+def note_edit(edit: Edit, **_: Any) -> None:
+    """Receives `edits.saved`."""
+    if not settings.FEDORA_URL or edit.actor is FEDORA:
+        return
+    records = edit.delta.records
+    added, removed = _by_object(edit.delta.added), _by_object(edit.delta.removed)
+    notes = {pid: Touched({*added[pid], *removed[pid]}) for pid in dict.fromkeys([*records, *added, *removed])}
+    graves = _reopen([pid for pid, (before, _) in records.items() if not before])
+    purged = []
+    for pid, (before, after) in records.items():
+        if before and after:
+            notes[pid].compare(before, after)
+        elif after:
+            notes[pid] = _arrival(after, added[pid], graves.get(pid))
+        elif before:
+            # Its own statements stay with it in Fedora, ready for an undo.
+            notes[pid] = Touched(properties={"state"})
+            purged.append(Copy(before, removed[pid]))
+    if purged:
+        _bury(edit, purged)
+    leave({pid: touched for pid, touched in notes.items() if touched}, edit.last_change + 1, edit.time)
+
+
+def leave(notes: Mapping[str, Touched], change: int, when: datetime) -> None:
+    sql.insert("fedora_note", "pid, change, touched", [(pid, change, note.dumps()) for pid, note in notes.items()])
+    now = sql.moment(when)
+    for chunk in sql.chunks(notes, 500):
+        rows = [(pid, now, now, now, 0, "", 0) for pid in chunk]
+        sql.execute(
+            "INSERT INTO fedora_waiting (pid, since, edited, next_attempt, attempts, problem, in_doubt) "
+            f"VALUES {sql.row_marks(rows)} ON CONFLICT (pid) DO UPDATE SET edited = excluded.edited",
+            sql.flat(rows),
+        )
+
+
+def unsent(pids: Collection[str]) -> dict[str, Unsent]:
+    found: dict[str, Unsent] = defaultdict(Unsent)
+    notes = Note.objects.filter(pid__in=pids).order_by("pid", "id")
+    for note_id, pid, change, touched in notes.values_list("id", "pid", "change", "touched"):
+        found[pid].touched.take_in(touched)
+        found[pid].changes.append(change)
+        found[pid].last_note = note_id
+    return dict(found)
+
+
+def _by_object(placed: Placed) -> dict[str, list[Triple]]:
+    grouped = defaultdict(list)
+    for triple in sorted(placed, key=placed.__getitem__):
+        grouped[triple.pid].append(triple)
+    return grouped
+
+
+def _arrival(record: Record, triples: list[Triple], grave: Copy | None) -> Touched:
+    """A new object is sent whole. One that Fedora still has as Deleted is sent as a change to that."""
+    touched = Touched(created={timestamp(record.created)})
+    if grave:
+        touched.compare(grave.record, record)
+        touched.properties.add("state")
+        touched.statements = changed(grave.triples, triples)
+        touched.created.add(timestamp(grave.record.created))
+    return touched
+
+
+def _reopen(pids: Iterable[str]) -> dict[str, Copy]:
+    graves = {}
+    for chunk in sql.chunks(pids):
+        graves |= {grave.pid: Copy.loads(grave.copy) for grave in Tombstone.objects.filter(pid__in=chunk)}
+    sql.execute_many("DELETE FROM fedora_tombstone WHERE pid = %s", [(pid,) for pid in graves])
+    return graves
+
+
+def _bury(edit: Edit, copies: list[Copy]) -> None:
+    if edit.undoes and Change.objects.filter(pk=edit.undoes, actor_kind=FEDORA.kind, action=PULL).exists():
+        raise Refusal(
+            "invalid",
+            f"Change {edit.undoes} read objects from Fedora, and undoing it would delete them there. "
+            "To delete an object, purge it.",
+        )
+    graves = [Tombstone(copy.record.pid, copy.dumps(), settings.FEDORA_PURGE) for copy in copies]
+    Tombstone.objects.bulk_create(
+        graves, batch_size=500, update_conflicts=True, unique_fields=["pid"], update_fields=["copy", "destroy"]
+    )

@@ -1,0 +1,173 @@
+"""Sending one object. Nothing here touches the database, so several threads can do it at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from relationships.fedora.link.answers import Reading
+from relationships.fedora.link.calls import Fedora
+from relationships.fedora.link.connection import Failure, ServerError, Stale
+from relationships.fedora.link.copies import Copy
+from relationships.fedora.link.differences import PROPERTIES, grouped_dc, merged
+from relationships.fedora.link.outbox import Unsent
+from relationships.transfer.ingest.matching import DOCUMENTS
+from rucore.formats import rules
+from rucore.formats.namespaces import MODEL
+from rucore.formats.records import DcValue, timestamp
+from rucore.formats.triples import Triple
+
+_TRIES_AFTER_409 = 8
+# Servlet containers refuse long addresses.
+_LONGEST_IN_ADDRESS = 500
+_IMPLIED = (f"{MODEL}hasModel", "fedora-system:FedoraObject-3.0")
+
+
+@dataclass
+class Parcel:
+    """All that sending needs from the store, read in one transaction."""
+
+    ours: Copy
+    unsent: Unsent
+    purged: bool
+    destroy: bool
+    # Whether Fedora has been seen to have the object.
+    known: bool
+    # An earlier write may still be on its way, with values since changed. Writing anyway makes its lock stale.
+    fence: bool
+    # Set once a write has been started.
+    wrote: bool = False
+
+    @property
+    def pid(self) -> str:
+        return self.ours.record.pid
+
+
+def send(fedora: Fedora, parcel: Parcel, may_write: Callable[[], bool]) -> bool:
+    """Bring Fedora's object in line with our notes, and say whether Fedora now has our object."""
+    sending = _Sending(fedora, parcel, may_write)
+    for _ in range(_TRIES_AFTER_409):
+        try:
+            return fedora.patiently(sending.run)
+        except Stale:
+            continue
+    raise Failure(f"Another program changed {parcel.pid} in Fedora each of the {_TRIES_AFTER_409} times that we tried.")
+
+
+class _Sending:
+    def __init__(self, fedora: Fedora, parcel: Parcel, may_write: Callable[[], bool]) -> None:
+        self.fedora, self.parcel, self.may_write = fedora, parcel, may_write
+        self.pid, self.ours, self.touched = parcel.pid, parcel.ours, parcel.unsent.touched
+        first, last = parcel.unsent.changes[0], parcel.unsent.changes[-1]
+        self.message = "RUCore Relationships, " + (f"change {last}" if first == last else f"changes {first} to {last}")
+
+    def run(self) -> bool:
+        found = self.fedora.read(self.pid)
+        if found is None:
+            return self._send_to_nothing()
+        if self.touched.created and not self._is_ours(found.copy):
+            if self.parcel.purged:
+                return False
+            raise Failure(
+                f"Fedora already has another object {self.pid}. "
+                "Discard this one to get Fedora's, and create it again under another PID."
+            )
+        if self.parcel.destroy and found.copy.record.created == self.ours.record.created:
+            self._destroy(found)
+            return False
+        self._update(found)
+        return True
+
+    def _writing(self) -> Fedora:
+        if not self.may_write():
+            raise Failure("Sending was interrupted.")
+        self.parcel.wrote = True
+        return self.fedora
+
+    def _send_to_nothing(self) -> bool:
+        if self.parcel.purged:
+            return False
+        if self.touched.created or not self.parcel.known:
+            try:
+                self._writing().ingest(self.ours, self.message)
+            except ServerError as error:
+                raise _refused(self.ours.triples) or error from None
+            return True
+        if self.touched.properties or self.touched.dc or not self.touched.statements.isdisjoint(self.ours.triples):
+            raise Failure(f"{self.pid} has been purged in Fedora. Discard what is waiting, and it will go here too.")
+        return False
+
+    def _is_ours(self, theirs: Copy) -> bool:
+        """Whether Fedora's object is the one that we made: by its date, or since it says all that ours first said."""
+        record = self.ours.record
+        return timestamp(theirs.record.created) in self.touched.created or (
+            not self.parcel.purged
+            and record.label == theirs.record.label
+            and set(self.ours.triples) - self.touched.statements <= set(theirs.triples)
+            and set(record.dc) - self.touched.dc <= {*theirs.record.dc, DcValue("identifier", self.pid)}
+        )
+
+    def _destroy(self, found: Reading) -> None:
+        # Fedora's default policy lets only Deleted objects be purged.
+        if found.copy.record.state != "Deleted":
+            self._writing().modify(found.copy.record, {"state": "Deleted"}, self.message)
+        self._writing().purge(self.pid, self.message)
+
+    def _update(self, found: Reading) -> None:
+        documents = [d for d in DOCUMENTS if d in self.touched.documents() and d not in self.ours.unreadable]
+        for dsid in documents:
+            found = self._start_document(found, dsid)
+        theirs, fence = found.copy, self.parcel.fence
+        wanted = merged(theirs, self.ours, self.touched)
+        values = {name: getattr(wanted.record, name) for name in PROPERTIES if name in self.touched.properties}
+        # First, since any other write moves the date on which this one is locked.
+        if values and (fence or any(getattr(theirs.record, name) != value for name, value in values.items())):
+            self._writing().modify(theirs.record, values, self.message)
+        if self.touched.dc and (fence or grouped_dc(wanted.record) != grouped_dc(theirs.record)):
+            self._write(found, wanted, "DC")
+        for dsid in documents:
+            differs = wanted.document(dsid) != theirs.document(dsid) or dsid in theirs.unreadable
+            if differs or (fence and found.stream(dsid)):
+                self._write(found, wanted, dsid)
+
+    def _start_document(self, found: Reading, dsid: str) -> Reading:
+        """Adding a datastream takes no lock, and would replace one just made by another program. This call merges."""
+        first = next(
+            (t for t in self.ours.document(dsid) if t in self.touched.statements and _fits_in_address(t)), None
+        )
+        if found.stream(dsid) or not first:
+            return found
+        self._writing().add_relationship(first)
+        if again := self.fedora.read(self.pid):
+            return again
+        raise Stale
+
+    def _write(self, found: Reading, wanted: Copy, dsid: str) -> None:
+        stream = found.stream(dsid)
+        if stream and stream.state == "D":
+            raise Failure(f"In Fedora, {dsid} is marked Deleted and cannot be changed. Make it active there.")
+        if stream and stream.control_group not in "XM":
+            raise Failure(
+                f"Fedora only points to this {dsid}, at {stream.location}, so it cannot be changed from here."
+            )
+        if dsid in found.unreadable and dsid not in self.touched.repaired:
+            raise Failure(f"Fedora's {dsid} cannot be read, so it is not written over. {found.unreadable[dsid]}")
+        try:
+            self._writing().write(found, wanted, dsid, self.message)
+        except ServerError as error:
+            raise _refused(wanted.document(dsid)) or error from None
+
+
+def _fits_in_address(triple: Triple) -> bool:
+    target = triple.object
+    plain = isinstance(target, str) or (not target.language and target.text.isalnum())
+    spelled = repr(triple)
+    short = spelled.isascii() and len(spelled) < _LONGEST_IN_ADDRESS
+    return plain and short and triple[1:] != _IMPLIED and not rules.breaches(triple)
+
+
+def _refused(triples: list[Triple]) -> Failure | None:
+    """Fedora gives no reason when it refuses a document, so look for one."""
+    for triple in triples:
+        for breach in rules.breaches(triple):
+            if breach.fedora_refuses:
+                return Failure(f"Fedora refused the statement {triple.predicate}. {breach.detail}")
+    return None
