@@ -36,6 +36,8 @@ class Server(BaseApplication):  # type: ignore[misc]
             "preload_app": True,
             "loglevel": "warning",
             "graceful_timeout": 5,
+            # Longer than clients and proxies keep an idle connection, so that none is closed just as it is reused.
+            "keepalive": 75,
             # Queries travel in URLs; the query's own limit applies after this.
             "limit_request_line": 0,
             "control_socket_disable": True,

@@ -1,0 +1,25 @@
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandParser
+
+from relationships.planner import refresh_statistics
+from rucore.backup.restoring import restore
+from rucore.backup.terminal import contents, showing_progress
+from rucore.commands import StoreCommand
+
+
+class Command(StoreCommand):
+    help = (
+        "Load a backup, from either database, into a store with no objects. "
+        "Its registry, history, keys and people take the place of the store's."
+    )
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE", help="a file that `rucore backup` made")
+
+    def handle(self, *args: Any, file: Path, **options: Any) -> None:
+        with showing_progress("Restoring") as progress:
+            counts = restore(file, progress)
+        refresh_statistics()
+        self.say(f"Restored {contents(counts)}. Only the backup's keys and people have access now.")
