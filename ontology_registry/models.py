@@ -64,6 +64,9 @@ class Term(models.Model):
     def uri(self) -> str:
         return self.ontology.namespace + self.name
 
+    def was_chosen(self, field: str) -> bool:
+        return field in self.chosen.split(",")
+
 
 class Rename(models.Model):
     """A URI that a term gave up. The history keeps statements as they were, so an undo must translate them."""

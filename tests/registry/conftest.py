@@ -1,4 +1,5 @@
 import pytest
+from django.core.management import call_command
 
 LOCAL = "https://example.org/relations#"
 
@@ -43,3 +44,18 @@ def registrar(api):
     made = Registrar(api)
     made.ontology()
     return made
+
+
+@pytest.fixture
+def load(db, tmp_path, capsys):
+    """Runs `ontology import` on a file or a text, and returns what it printed."""
+
+    def run(source, alias="maps", *options):
+        if isinstance(source, str):
+            (tmp_path / "ontology").write_text(source)
+            source = tmp_path / "ontology"
+        capsys.readouterr()
+        call_command("ontology", "import", str(source), "--alias", alias, *options)
+        return capsys.readouterr()
+
+    return run
