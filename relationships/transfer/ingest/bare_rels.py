@@ -1,0 +1,68 @@
+"""A RELS-EXT or RELS-INT file with no FOXML around it."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from rucore.errors import Refusal, quoted
+from rucore.formats import rels_reader, xml
+from rucore.formats.foxml import FedoraObject
+from rucore.formats.foxml.reader import notes_on
+from rucore.formats.identifiers import document_of, normal_pid, pid_of
+from rucore.formats.namespaces import FEDORA
+from rucore.formats.records import Record, Unreadable, new_datastream
+from rucore.formats.xml_encoding import as_text
+
+ORIGIN = "rels"
+
+
+def read_bare(data: bytes, now: datetime) -> FedoraObject | None:
+    """An object with just this datastream. None if the RDF is about something else, as an ontology is."""
+    root = xml.parse(data)
+    subjects = [
+        uri.removeprefix(FEDORA) for uri in rels_reader.subjects_of(root) if uri.startswith(FEDORA) and "#" not in uri
+    ]
+    if not subjects:
+        return None
+    pid, dsid = _only_pid(subjects), document_of(subjects[0])
+    reading = rels_reader.examine(root, pid, dsid)
+    record = Record(pid, now, now, datastreams=(new_datastream(dsid, now),), origin=ORIGIN)
+    if reading.fatal:
+        return FedoraObject(record._replace(unreadable=(Unreadable(dsid, str(reading.fatal), as_text(data)),)))
+    return FedoraObject(record, reading.triples, notes_on(dsid, reading))
+
+
+def _only_pid(subjects: list[str]) -> str:
+    pids = list(dict.fromkeys(normal_pid(pid_of(subject)) or pid_of(subject) for subject in subjects))
+    if len(pids) > 1:
+        raise Refusal(
+            "invalid",
+            f"A RELS file is about one object, but this one is about {quoted(pids[0])} and {quoted(pids[1])}. "
+            "Give each object a file of its own.",
+        )
+    if not normal_pid(pids[0]):
+        raise Refusal("invalid", f"The subject {quoted(pids[0])} is not a valid PID. One looks like demo:1.")
+    return pids[0]
+
+
+def joined(parts: Sequence[FedoraObject]) -> FedoraObject:
+    """One object from its RELS-EXT and its RELS-INT."""
+    record = parts[0].record._replace(
+        datastreams=tuple(stream for part in parts for stream in part.record.datastreams),
+        unreadable=tuple(broken for part in parts for broken in part.record.unreadable),
+    )
+    return FedoraObject(record, [triple for part in parts for triple in part.triples])
+
+
+def laid_over(stored: FedoraObject, bare: FedoraObject) -> FedoraObject:
+    """A stored object with these documents in place of its own. Bare files say nothing of the rest."""
+    given = {stream.dsid: stream for stream in bare.record.datastreams}
+    had = {stream.dsid: stream for stream in stored.record.datastreams}
+    record = stored.record._replace(
+        datastreams=tuple((had | given | had).values()),
+        unreadable=(
+            *[broken for broken in stored.record.unreadable if broken.dsid not in given],
+            *bare.record.unreadable,
+        ),
+    )
+    others = [triple for triple in stored.triples if document_of(triple.subject) not in given]
+    return FedoraObject(record, [*others, *bare.triples])

@@ -1,0 +1,59 @@
+"""Telling Fedora's files from others, by their names and first bytes."""
+
+import re
+from urllib.parse import unquote
+
+from rucore.formats.identifiers import normal_pid
+from rucore.formats.xml_encoding import as_text
+
+HEAD_BYTES = 64 * 1024
+
+# Copies kept by version control, and by macOS in the zips that it makes.
+SKIPPED_FOLDERS = frozenset({".git", ".hg", ".svn", "__MACOSX"})
+
+_AKUBRA = "info%3afedora%2f"
+_ARCHIVE_SUFFIXES = (".zip", ".tar", ".gz", ".tgz", ".bz2", ".tbz2", ".xz", ".txz")
+_ARCHIVE_SIGNS = {b"PK\3\4": "zip", b"PK\5\6": "zip", b"\x1f\x8b": "gz", b"BZh": "bz2", b"\xfd7zXZ\0": "xz"}
+_ROOT = re.compile(
+    rb"(?:\s|\xef\xbb\xbf|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^[>]*+(?:\[.*?\]\s*)?>)*+<(?:[\w.-]++:)?([\w.-]++)[\s/>]",
+    re.DOTALL,
+)
+
+
+def content_name(file_name: str) -> str | None:
+    """`PID+DSID+VERSIONID`, if an Akubra or legacy store gives this name to a managed datastream's version."""
+    if file_name[: len(_AKUBRA)].lower() == _AKUBRA:
+        pid, *rest = unquote(file_name[len(_AKUBRA) :]).split("/")
+        rest = [unquote(part) for part in rest]
+    else:
+        pid, *rest = file_name.split("+")
+        pid = re.sub("%$", ".", pid.replace("_", ":", 1)) if rest else pid
+    return "+".join([pid, *rest]) if len(rest) == 2 and normal_pid(pid) else None
+
+
+def is_named_as_archive(file_name: str) -> bool:
+    return file_name.lower().endswith(_ARCHIVE_SUFFIXES)
+
+
+def is_named_as_object(file_name: str) -> bool:
+    """Whether a file that is not XML at all was probably meant to be, so that it is damaged and not just other."""
+    name = file_name.lower()
+    return not name.startswith("._") and (name.endswith((".xml", ".foxml")) or name.startswith(_AKUBRA))
+
+
+def archive_kind(head: bytes) -> str | None:
+    if head[257:262] == b"ustar":
+        return "tar"
+    return next((kind for sign, kind in _ARCHIVE_SIGNS.items() if head.startswith(sign)), None)
+
+
+def kind_of(head: bytes) -> str | None:
+    """ "foxml", "rels" or "other" for what starts as XML does, even if it breaks off later. Otherwise None."""
+    if b"\0" in head[:4]:
+        head = as_text(head[:HEAD_BYTES]).encode()
+    root = _ROOT.match(head, 0, HEAD_BYTES)
+    if not root:
+        return None
+    if root[1] == b"digitalObject" and (b"fedora" in head or b"PID" in head):
+        return "foxml"
+    return "rels" if root[1].upper() == b"RDF" and b"info:fedora/" in head else "other"
