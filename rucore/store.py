@@ -4,13 +4,12 @@ import fcntl
 
 from django.conf import settings
 from django.core.management import call_command
-from django.db import Error, InterfaceError, OperationalError, connection
+from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
-from rucore import limits, sql
+from rucore import sql
+from rucore.database.troubles import trouble_of
 from rucore.errors import Refusal
-
-_LOCK_NOT_AVAILABLE = "55P03"
 
 
 def open_store() -> None:
@@ -47,18 +46,5 @@ def as_refusal(error: BaseException) -> Refusal | None:
     """The refusal that an error amounts to, or None if it is a fault of ours."""
     if isinstance(error, Refusal):
         return error
-    if not isinstance(error, OperationalError | InterfaceError):
-        return None
-    if _is_lock_wait(error):
-        return Refusal(
-            "busy",
-            f"Another write has held the store for over {limits.WRITE_WAIT_SECONDS.value} seconds "
-            f"({limits.WRITE_WAIT_SECONDS.setting}). Nothing was changed; try again shortly.",
-        )
-    if "disk is full" in str(error) or "No space left" in str(error):
-        return Refusal("busy", "The database's disk is full. Nothing was changed; free some space and try again.")
-    return Refusal("busy", "The database is not answering. Try again shortly; if this lasts, tell an admin.")
-
-
-def _is_lock_wait(error: Error) -> bool:
-    return "locked" in str(error) or getattr(error.__cause__, "sqlstate", None) == _LOCK_NOT_AVAILABLE
+    trouble = trouble_of(error)
+    return Refusal("busy", trouble) if trouble else None

@@ -1,9 +1,9 @@
 """Django's SQLite backend, with write transactions that wait their turn."""
 
-from django.db import OperationalError
 from django.db.backends.sqlite3 import base
 
 from rucore.database.embedded.turns import Turns, turns_at
+from rucore.database.troubles import write_wait_ran_out
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
@@ -14,7 +14,7 @@ class DatabaseWrapper(base.DatabaseWrapper):
         if self.transaction_mode != "DEFERRED":
             turns = turns_at(str(self.settings_dict["NAME"]))
             if not turns.take(self.settings_dict["OPTIONS"]["timeout"]):
-                raise OperationalError("database is locked")
+                raise write_wait_ran_out()
             self._turn = turns
         try:
             super()._start_transaction_under_autocommit()  # type: ignore[misc]
