@@ -5,6 +5,7 @@ import importlib
 import os
 import pkgutil
 import platform
+import secrets
 import sys
 import tempfile
 import traceback
@@ -29,6 +30,7 @@ def main() -> int:
     # Whatever store the shell points at, a benchmark never opens it.
     os.environ |= {"RUCORE_DATA_DIR": str(options.cache / "unused"), "RUCORE_DATABASE_URL": "", "RUCORE_FEDORA_URL": ""}
     os.environ |= {"DJANGO_SETTINGS_MODULE": "rucore.settings", "RUCORE_ALLOWED_HOSTS": "127.0.0.1 testserver"}
+    os.environ |= {"RUCORE_SECRET_KEY": secrets.token_urlsafe(50), "RUCORE_TLS_PROXY": ""}
     django.setup()
     url = "" if options.database == "sqlite" else options.database
     print(

@@ -6,15 +6,19 @@ import sys
 import tempfile
 import time
 import uuid
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 
+from django import test
+
 from benchmarks.harness import library
+from benchmarks.harness.client import Client
 from benchmarks.harness.stores import ACTOR, PROJECT, Store
 from ontology_registry.models import RegistryVersion
 from relationships.edits import editing
 from relationships.planner import refresh_statistics
 from rucore import sql
+from rucore.access.models import Person
 
 _OBJECTS_IN_A_CHANGE = 5_000
 
@@ -45,6 +49,14 @@ class Bench(ExitStack):
     def empty_store(self) -> Store:
         """A scratch store with no objects, put in use."""
         return self._scratch(self._kept(0))
+
+    def client(self, store: Store, settings: str = "rucore.settings") -> Client:
+        """Serve a store, and give a client that has a key and is signed in."""
+        key, browser = store.key(), test.Client()
+        person, _ = Person.objects.get_or_create(username="benchmark", role="admin")
+        browser.force_login(person, "django.contrib.auth.backends.ModelBackend")
+        url = self.enter_context(store.serving(workers=1, settings=settings))
+        return self.enter_context(closing(Client(url, key, f"sessionid={browser.cookies['sessionid'].value}")))
 
     def folder(self) -> Path:
         return Path(self.enter_context(tempfile.TemporaryDirectory(dir=self._cache)))

@@ -1,0 +1,3 @@
+from rucore.settings import *  # noqa: F403
+
+ROOT_URLCONF = "benchmarks.harness.bare.views"

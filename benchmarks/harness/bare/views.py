@@ -1,0 +1,41 @@
+from django.db import models
+from django.urls import include, path
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from relationships.models import Statement
+from rucore.objects.models import DigitalObject, DublinCoreValue
+
+
+class BareRow(models.Model):
+    text: "models.TextField[str, str]" = models.TextField()
+
+    objects = models.Manager["BareRow"]()
+
+    class Meta:
+        app_label = "benchmarks"
+        managed = False
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class BareView(APIView):
+    def post(self, request: Request) -> Response:
+        """One durable insert."""
+        return Response({"id": BareRow.objects.create(text=str(request.data)).pk}, 201)
+
+    def get(self, request: Request) -> Response:
+        """Three indexed reads."""
+        pid = request.query_params["pid"]
+        return Response(
+            {
+                "label": DigitalObject.objects.values_list("label", flat=True).get(pid=pid),
+                "dc": list(DublinCoreValue.objects.filter(pid=pid).values_list("element", "value")),
+                "related": list(Statement.objects.filter(pid=pid).values_list("object", flat=True)),
+            }
+        )
+
+
+urlpatterns = [path("api/bare", BareView.as_view()), path("", include("rucore.urls"))]
