@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from relationships.edits import Edit
+from relationships.fedora.link.pids import mint
 from rucore import limits
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import parse_pid
 from rucore.formats.records import DC_ELEMENTS, MAX_LABEL_LENGTH, STATES, DcValue, Record, with_minimal_dc
 from rucore.formats.rules import check_text
-from rucore.objects.minting import mint
 
 DcLists = Mapping[str, Sequence[str]]
 
@@ -48,13 +48,16 @@ def describe(
         state=before.state if state is None else parse_state(state),
         dc=_merged(before.dc, dc or {}),
     )
-    if after.dc != before.dc:
-        dated = [
-            s._replace(created=edit.time, size=None, checksum="") if s.dsid == "DC" else s for s in after.datastreams
-        ]
-        after = after._replace(datastreams=tuple(dated))
     if after != before:
-        edit.put(before, after._replace(modified=edit.time))
+        edit.put(before, dated(edit, before, after))
+
+
+def dated(edit: Edit, before: Record, after: Record) -> Record:
+    """The record with its dates moved on, which Fedora's clients use as locks."""
+    streams = after.datastreams
+    if after.dc != before.dc:
+        streams = tuple(s._replace(created=edit.time, size=None, checksum="") if s.dsid == "DC" else s for s in streams)
+    return after._replace(modified=edit.time, datastreams=streams)
 
 
 def parse_state(text: str) -> str:

@@ -36,6 +36,10 @@ MAX_NOTE_LENGTH = 10_000
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
+class StalePreview(Exception):
+    """Raised inside an edit to abandon it, because it is no longer the one that the user was shown."""
+
+
 @contextmanager
 def editing(actor: Actor, action: str, note: str = "", *, dry_run: bool = False) -> Iterator["Edit"]:
     """Make one edit and save it as one change, all or nothing. A dry run takes no lock and saves nothing."""

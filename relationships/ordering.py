@@ -6,7 +6,7 @@ statements does, followed by the children that only name the parent.
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from rucore.formats.namespaces import ISLANDORA
 from rucore.formats.triples import Literal, Triple
 
 SEQUENCE_NUMBER = f"{ISLANDORA}isSequenceNumber"
+_IS_PAGE_OF = f"{ISLANDORA}isPageOf"
 _NUMBER = re.compile(r"[+-]?[0-9]{1,30}(\.[0-9]{1,30})?")
 
 
@@ -42,16 +43,47 @@ def as_number(text: str | None) -> Decimal | None:
     return Decimal(text.strip()) if text and _NUMBER.fullmatch(text.strip()) else None
 
 
-def children(registry: Registry, parent: str, predicate: str) -> list[Child]:
+def is_numbered(registry: Registry, predicate: str, *, incoming: bool) -> bool:
+    """Whether sequence numbers order the links that a parent shows under this predicate."""
+    upward = registry.to_parents | registry.to_collections
+    return predicate in ((*upward.forward, _IS_PAGE_OF) if incoming else upward.backward)
+
+
+def children(registry: Registry, parent: str, predicate: str, *, incoming: bool | None = None) -> list[Child]:
     """In order, the objects that a parent's links by `predicate` lead to.
 
-    For a relationship that only the children can state, such as Islandora's isPageOf, give that one's URI.
+    `incoming` means that the children state the predicate of the parent, as with Islandora's isPageOf.
+    That is assumed of a predicate with no inverse.
     """
     inverse = registry.inverse(predicate)
-    own = _linked("subject", "object", parent, predicate) if inverse else []
-    pids = list(dict.fromkeys(own + _linked("object", "subject", parent, inverse or predicate)))
-    found = _numbers(parent, pids)
-    listed = [Child(pid, tuple(found.get(pid, ()))) for pid in pids if pid != parent]
+    incoming = not inverse if incoming is None else incoming
+    pids = [] if incoming else _linked("subject", "object", parent, predicate)
+    if stated_by_child := predicate if incoming else inverse:
+        pids += _linked("object", "subject", parent, stated_by_child)
+    pids = [pid for pid in dict.fromkeys(pids) if pid != parent]
+    numbered = is_numbered(registry, predicate, incoming=incoming)
+    return in_order(parent, pids, number_statements(parent, pids) if numbered else [])
+
+
+def number_statements(parent: str, pids: Iterable[str]) -> list[Triple]:
+    wanted = predicate_list([numbered_for(parent), SEQUENCE_NUMBER])
+    return [
+        triple
+        for chunk in sql.chunks(pids)
+        for triple in statements.select(f"s.subject IN ({sql.marks(chunk)}) AND s.predicate_id IN ({wanted})", chunk)
+        if isinstance(triple.object, Literal)
+    ]
+
+
+def in_order(parent: str, pids: list[str], numbers: list[Triple]) -> list[Child]:
+    """Sorted by the numbers for this very parent if any child has one, else by plain sequence numbers."""
+    found: dict[str, dict[str, list[Triple]]] = defaultdict(lambda: defaultdict(list))
+    wanted = set(pids)
+    for triple in numbers:
+        if triple.subject in wanted:
+            found[triple.predicate][triple.subject].append(triple)
+    deciding = found[numbered_for(parent)] or found[SEQUENCE_NUMBER]
+    listed = [Child(pid, tuple(deciding.get(pid, ()))) for pid in pids]
     # The sort is stable, so ties and the unnumbered keep the order of their statements.
     return sorted(listed, key=lambda child: (0, n) if (n := as_number(child.number)) is not None else (1, 0))
 
@@ -65,21 +97,10 @@ def _linked(near: str, far: str, parent: str, predicate: str) -> list[str]:
     return [pid for (pid,) in rows]
 
 
-def _numbers(parent: str, pids: list[str]) -> dict[str, list[Triple]]:
-    """The children's numbers for this very parent if any has one, else their plain sequence numbers."""
-    found: dict[str, dict[str, list[Triple]]] = defaultdict(lambda: defaultdict(list))
-    wanted = predicate_list([numbered_for(parent), SEQUENCE_NUMBER])
-    for chunk in sql.chunks(pids):
-        for triple in statements.select(f"s.subject IN ({sql.marks(chunk)}) AND s.predicate_id IN ({wanted})", chunk):
-            if isinstance(triple.object, Literal):
-                found[triple.predicate][triple.subject].append(triple)
-    return found[numbered_for(parent)] or found[SEQUENCE_NUMBER]
-
-
-def reorder(edit: Edit, parent: str, predicate: str, order: Sequence[str]) -> None:
+def reorder(edit: Edit, parent: str, predicate: str, order: Sequence[str], *, incoming: bool | None = None) -> None:
     """Put all of a parent's children in this order."""
     edit.actor.require("replace")
-    current = {child.pid: child for child in children(edit.registry, parent, predicate)}
+    current = {child.pid: child for child in children(edit.registry, parent, predicate, incoming=incoming)}
     if sorted(order) != sorted(current):
         raise Refusal(
             "invalid",
@@ -90,13 +111,13 @@ def reorder(edit: Edit, parent: str, predicate: str, order: Sequence[str]) -> No
     own = [Triple(parent, predicate, pid) for pid in order]
     links.prefetch(edit, own)
     if numbers:
-        _renumber(edit, [current[pid] for pid in order], numbers[0])
+        renumber(edit, [current[pid] for pid in order], numbers[0])
     elif not all(map(edit.holds, own)):
         _state_on_parent(edit, own)
     edit.arrange([triple for triple in own if edit.holds(triple)])
 
 
-def _renumber(edit: Edit, ordered: list[Child], example: Triple) -> None:
+def renumber(edit: Edit, ordered: list[Child], example: Triple) -> None:
     datatype = example.object.datatype if isinstance(example.object, Literal) else ""
     present = [child for child in ordered if edit.summary(child.pid)]
     wanted = [

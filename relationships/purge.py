@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from django.conf import settings
+
 from relationships import graph, links, statements
 from relationships.edits import Edit
 from rucore.formats.triples import Triple
@@ -36,7 +38,13 @@ class Purge:
             "kept": [{"pid": pid, "label": self.labels[pid], "held_by": by} for pid, by in self.kept.items()],
             "missing": self.missing,
             "unreadable": self.unreadable,
+            "final": is_final(),
         }
+
+
+def is_final() -> bool:
+    """Whether a purge also destroys the objects in a linked Fedora, whose content no undo brings back."""
+    return bool(settings.FEDORA_URL and settings.FEDORA_PURGE)
 
 
 def purge(edit: Edit, pids: Sequence[str], *, include_shared: bool = False) -> Purge:

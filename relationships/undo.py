@@ -4,7 +4,7 @@ from collections import defaultdict
 from itertools import pairwise
 from typing import NamedTuple
 
-from relationships import graph, journal, links, loops, statements
+from relationships import descriptions, graph, journal, links, loops, statements
 from relationships.edits import Edit
 from relationships.journal import Logged, fingerprint
 from relationships.models import Change
@@ -101,7 +101,7 @@ class _Reversal:
             if now is None:
                 self._leave(pid, f"{pid} has been purged since.")
             elif fingerprint(now) == fingerprint(after) and not self._would_hide_statements(before, now):
-                self.edit.put(now, _reverted(before, after, now)._replace(modified=self.edit.time))
+                self.edit.put(now, descriptions.dated(self.edit, now, _reverted(before, after, now)))
             elif fingerprint(now) != fingerprint(before):
                 self.conflicts.append(Conflict(pid, f"{pid} has been edited since, so its description stays."))
                 if before.unreadable != after.unreadable:

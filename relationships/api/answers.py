@@ -120,6 +120,7 @@ class Purged(s.Serializer):
     kept = Kept(many=True)
     missing = texts()
     unreadable = texts()
+    final = s.BooleanField()
     change = s.IntegerField(allow_null=True)
 
 

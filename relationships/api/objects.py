@@ -9,12 +9,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ontology_registry import registry
-from relationships import absent, collections, descriptions, links, operations, purge, statements
+from relationships import collections, descriptions, links, operations, purge, statements
 from relationships.api import answers, parameters
 from relationships.api.service import numbered
 from relationships.edits import editing
+from relationships.fedora.link.on_demand import read_absent
 from rucore import limits
-from rucore.formats.identifiers import RELS_EXT, RELS_INT, parse_pid, written
+from rucore.formats.identifiers import RELS_EXT, RELS_INT, parse_pid
 from rucore.formats.records import timestamp
 from rucore.formats.rels_writer import write_rels
 from rucore.objects import storage
@@ -22,6 +23,12 @@ from rucore.rest.parameters import NoParameters, validated
 from rucore.rest.views import KeyedView
 
 RDF_XML = "application/rdf+xml"
+
+
+def _asked(text: str) -> str:
+    pid = parse_pid(text)
+    read_absent([pid])
+    return pid
 
 
 def _object_json(pid: str) -> dict[str, Any]:
@@ -65,20 +72,18 @@ class ObjectsView(KeyedView):
         limits.BATCH_OPERATIONS.check(len(wanted))
         if wanted:
             self.actor.require("add")
-
-        def attempt() -> Response:
-            with editing(self.actor, "create", note) as edit:
-                pid = descriptions.create(edit, **given)
-                for number, link in enumerate(wanted):
-                    with numbered(number, "Relationship"):
-                        checked = validated(parameters.NewLink, link)
-                        operations.apply(
-                            edit, operations.parse_operation(edit.registry, "add", written(pid), **checked)
-                        )
-            location = f"/api/objects/{pid.replace('%', '%25')}"
-            return Response({"pid": pid, "change": edit.change_id}, 201, headers={"Location": location})
-
-        return absent.fetching(attempt)
+        checked = []
+        for number, link in enumerate(wanted):
+            with numbered(number, "Relationship"):
+                checked.append(validated(parameters.NewLink, link))
+        read_absent([given.get("pid"), *(link.get("related") for link in checked)])
+        with editing(self.actor, "create", note) as edit:
+            pid = descriptions.create(edit, **given)
+            for number, link in enumerate(checked):
+                with numbered(number, "Relationship"):
+                    operations.apply(edit, operations.parse_operation(edit.registry, "add", pid, **link))
+        location = f"/api/objects/{pid.replace('%', '%25')}"
+        return Response({"pid": pid, "change": edit.change_id}, 201, headers={"Location": location})
 
 
 class ObjectView(KeyedView):
@@ -88,14 +93,13 @@ class ObjectView(KeyedView):
     def get(self, request: Request, pid: str) -> Response:
         """An object's description, datastreams, collections and hosts."""
         self.parameters(NoParameters)
-        return Response(absent.fetching(lambda: _object_json(parse_pid(pid))))
+        return Response(_object_json(_asked(pid)))
 
     @extend_schema(request=parameters.Describe, responses=answers.Patched)
     def patch(self, request: Request, pid: str) -> Response:
         """Change an object's label, owner, state or Dublin Core."""
         given = self.parameters(parameters.Describe)
-        note, pid = given.pop("note", None) or "", parse_pid(pid)
-        absent.fetching(lambda: storage.label_of(pid))
+        note, pid = given.pop("note", None) or "", _asked(pid)
         with editing(self.actor, "describe", note) as edit:
             descriptions.describe(edit, pid, **given)
         return Response(_object_json(pid) | {"changed": bool(edit.change_id), "change": edit.change_id})
@@ -103,8 +107,7 @@ class ObjectView(KeyedView):
     @extend_schema(parameters=[parameters.Purge], responses={200: answers.Purged})
     def delete(self, request: Request, pid: str) -> Response:
         """Purge an object, what FollowDelete reaches from it, and every link to them."""
-        given, pid = self.parameters(parameters.Purge), parse_pid(pid)
-        absent.fetching(lambda: storage.label_of(pid))
+        given, pid = self.parameters(parameters.Purge), _asked(pid)
         with editing(self.actor, "purge", given.get("note") or "", dry_run=given["dry_run"]) as edit:
             result = purge.purge(edit, [pid], include_shared=given["include_shared"])
         return Response(result.as_json() | {"change": edit.change_id})
@@ -118,8 +121,8 @@ class DocumentView(KeyedView):
     def get(self, request: Request, pid: str) -> HttpResponse:
         """The document as Fedora stores it, valid even when empty."""
         self.parameters(NoParameters)
-        pid = parse_pid(pid)
-        record = absent.fetching(lambda: storage.load_one(pid))
+        pid = _asked(pid)
+        record = storage.load_one(pid)
         if any(broken.dsid == self.dsid for broken in record.unreadable):
             raise links.unreadable(pid, self.dsid)
         return HttpResponse(

@@ -11,9 +11,10 @@ from rest_framework.response import Response
 from rest_framework.serializers import Serializer, ValidationError
 
 from ontology_registry import registry
-from relationships import absent, following, links, operations
+from relationships import following, links, operations
 from relationships.api import answers, parameters
 from relationships.edits import Edit, editing
+from relationships.fedora.link.on_demand import read_absent
 from relationships.reading import Asked
 from rucore import limits, sql
 from rucore.errors import Refusal
@@ -47,13 +48,10 @@ class ServiceView(KeyedView):
     def write(self, action: str, shape: type[Serializer]) -> Edit:
         given = self.parameters(shape)
         note = given.pop("note", None) or ""
-
-        def attempt() -> Edit:
-            with editing(self.actor, action, note) as edit:
-                operations.apply(edit, operations.parse_operation(edit.registry, action, **given))
-            return edit
-
-        return absent.fetching(attempt)
+        read_absent([given["pid"], given.get("related")])
+        with editing(self.actor, action, note) as edit:
+            operations.apply(edit, operations.parse_operation(edit.registry, action, **given))
+        return edit
 
 
 class AddView(ServiceView):
@@ -93,13 +91,14 @@ class BatchView(KeyedView):
         given = self.parameters(parameters.Batch)
         limits.BATCH_OPERATIONS.check(len(given["operations"]))
         if self.actor.rights.isdisjoint(operations.ACTIONS):
-            self.actor.require(*operations.ACTIONS[:1])
+            self.actor.require("add")
         checked = []
         for number, operation in enumerate(given["operations"]):
             with numbered(number):
                 checked.append(validated(parameters.BatchOperation, operation))
                 self.actor.require(checked[-1]["action"])
-        return Response(written(absent.fetching(lambda: self._apply(checked, given))))
+        read_absent(end for operation in checked for end in (operation["pid"], operation.get("related")))
+        return Response(written(self._apply(checked, given)))
 
     def _apply(self, checked: list[dict[str, Any]], given: dict[str, Any]) -> Edit:
         with editing(self.actor, "batch", given.get("note") or "", dry_run=given["dry_run"]) as edit:
@@ -133,10 +132,8 @@ class GetView(KeyedView):
                 return self.next_url(cursor)
             return request.build_absolute_uri("?" + urlencode({"pid": pid, "limit": limit, "cursor": cursor}))
 
+        read_absent([subject])
+        cursor = given.get("cursor")
         return Response(
-            absent.fetching(
-                lambda: following.get(
-                    terms, asked, depth=given["depth"], limit=limit, cursor=given.get("cursor"), next_url=next_url
-                )
-            )
+            following.get(terms, asked, depth=given["depth"], limit=limit, cursor=cursor, next_url=next_url)
         )

@@ -9,9 +9,9 @@ from relationships.edits import Edit
 _LONGEST = 600
 
 
-def announce(request: HttpRequest, edit: Edit, unchanged: str = "Nothing needed changing.") -> None:
+def announce(request: HttpRequest, edit: Edit, unchanged: str = "Nothing needed changing.", prefix: str = "") -> None:
     """Say what a saved edit did, with an Undo button."""
     if edit.change_id is None:
         messages.info(request, unchanged)
     else:
-        messages.success(request, str(edit.tally)[:_LONGEST], extra_tags=str(edit.change_id))
+        messages.success(request, f"{prefix}{edit.tally}"[:_LONGEST], extra_tags=str(edit.change_id))

@@ -1,5 +1,6 @@
 """Template tags that every page can use without loading them."""
 
+import json
 from typing import Any
 from urllib.parse import quote
 
@@ -13,7 +14,7 @@ from ontology_registry.registry import phrase_of
 from rucore.access.actors import ADMIN
 from rucore.formats.identifiers import is_outside, pid_of, uri_of
 from rucore.formats.rules import split_predicate
-from rucore.formats.triples import Literal, Target
+from rucore.formats.triples import Literal, Target, Triple
 
 register = template.Library()
 
@@ -49,6 +50,7 @@ def main_menu(context: template.Context) -> list[dict[str, Any]]:
     return items
 
 
+@register.filter
 def record_url(pid: str) -> str:
     """As `reverse` gives it, at a fraction of the cost; a page can have hundreds."""
     return f"/objects/{quote(pid, safe=':~')}/"
@@ -73,6 +75,26 @@ def end(target: Target, label: str | None = "") -> str:
     if not label.strip():
         return format_html('<a href="{}">{}</a>', url, target)
     return format_html('<a href="{}"><bdi>{}</bdi></a> <span class="pid">{}</span>', url, label, target)
+
+
+@register.simple_tag(takes_context=True)
+def sentence(context: template.Context, link: Triple) -> str:
+    """A link in words. It needs `labels` in the context; `gone` may name the objects that have been purged."""
+    labels, gone = context.get("labels") or {}, context.get("gone") or {}
+
+    def named(target: Target) -> str:
+        pid = pid_of(target) if isinstance(target, str) else None
+        if gone.get(pid):
+            return format_html('<bdi>{}</bdi> <span class="pid">{}</span>', gone[pid], target)
+        return end(target, labels.get(pid))
+
+    return format_html("{} <em>{}</em> {}", named(link.subject), phrase(link.predicate), named(link.object))
+
+
+@register.filter
+def token(link: Triple) -> str:
+    """A link as the value of a form's field; `inputs.link_from` reads it."""
+    return json.dumps(link, separators=(",", ":"))
 
 
 @register.filter

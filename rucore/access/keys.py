@@ -27,12 +27,12 @@ def parse_rights(names: Iterable[str]) -> str:
     return ",".join(right for right in RIGHTS if right in wanted or "all" in wanted)
 
 
-def create_key(name: str, rights: Iterable[str], expires: datetime | None = None) -> str:
+def create_key(name: str, rights: Iterable[str], expires: datetime | None = None, *, secret: str = "") -> str:
     """Make a key and return its secret, which is not kept."""
     name = name.strip()
     if not name or len(name) > 100 or not name.isprintable():
         raise Refusal("invalid", "A key's name is one line of 1 to 100 characters.")
-    secret = f"rucore_{secrets.token_hex(24)}"
+    secret = secret or f"rucore_{secrets.token_hex(24)}"
     try:
         with transaction.atomic():
             ApplicationKey.objects.create(

@@ -11,11 +11,9 @@ from rucore.formats.identifiers import RELS_EXT, uri_of
 from rucore.formats.namespaces import ISLANDORA, MODEL, RDF, REL, RUCORE
 from rucore.formats.rules import split_predicate
 from rucore.formats.triples import Triple
+from rucore.formats.xml import escaped, quoted_attribute
 
 _PREFIXES = {RDF: "rdf", REL: "rel", MODEL: "fedora-model", RUCORE: "rucore", ISLANDORA: "islandora"}
-# Parsers turn a raw carriage return into a line feed, and any raw white space in an attribute into a space.
-_IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
-_IN_ATTRIBUTE = _IN_TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
 
 
 class Line(NamedTuple):
@@ -34,14 +32,14 @@ def rels_lines(pid: str, dsid: str, triples: Sequence[Triple]) -> list[Line]:
     for triple in triples:
         namespace = split_predicate(triple.predicate)[0]
         prefixes.setdefault(namespace, _PREFIXES.get(namespace, f"ns{len(prefixes)}"))
-    declared = "\n         ".join(f"xmlns:{prefix}={_attribute(uri)}" for uri, prefix in prefixes.items())
+    declared = "\n         ".join(f"xmlns:{prefix}={quoted_attribute(uri)}" for uri, prefix in prefixes.items())
     groups = [(subject, list(run)) for subject, run in groupby(triples, key=lambda triple: triple.subject)]
     if not groups and dsid == RELS_EXT:
         groups = [(pid, [])]
 
     lines = [Line(f"<rdf:RDF {declared}>")]
     for subject, run in groups:
-        lines.append(Line(f"  <rdf:Description rdf:about={_attribute(uri_of(subject))}>"))
+        lines.append(Line(f"  <rdf:Description rdf:about={quoted_attribute(uri_of(subject))}>"))
         lines.extend(Line(f"    {_property(triple, prefixes)}", triple) for triple in run)
         lines.append(Line("  </rdf:Description>"))
     return [*lines, Line("</rdf:RDF>")]
@@ -51,12 +49,8 @@ def _property(triple: Triple, prefixes: dict[str, str]) -> str:
     namespace, name = split_predicate(triple.predicate)
     tag = f"{prefixes[namespace]}:{name}"
     if isinstance(triple.object, str):
-        return f"<{tag} rdf:resource={_attribute(uri_of(triple.object))}/>"
+        return f"<{tag} rdf:resource={quoted_attribute(uri_of(triple.object))}/>"
     text, datatype, language = triple.object
-    typed = f" rdf:datatype={_attribute(datatype)}" if datatype else ""
-    tagged = f" xml:lang={_attribute(language)}" if language else ""
-    return f"<{tag}{typed}{tagged}>{text.translate(_IN_TEXT)}</{tag}>"
-
-
-def _attribute(value: str) -> str:
-    return f'"{value.translate(_IN_ATTRIBUTE)}"'
+    typed = f" rdf:datatype={quoted_attribute(datatype)}" if datatype else ""
+    tagged = f" xml:lang={quoted_attribute(language)}" if language else ""
+    return f"<{tag}{typed}{tagged}>{escaped(text)}</{tag}>"

@@ -13,6 +13,12 @@ from rucore.objects import text_index
 
 _OBJECT_COLUMNS = "pid, created, modified, label, owner, state, origin, properties"
 _DATASTREAM_COLUMNS = ", ".join(("pid", *DatastreamInfo._fields))
+# RELS-EXT.7 becomes RELS-EXT.8, as in Fedora; the number starts at the tenth character.
+_NEXT_RELS_VERSION = (
+    "excluded.dsid || '.' || CASE WHEN length(datastream.version_id) BETWEEN 10 AND 18 "
+    "AND ltrim(substr(datastream.version_id, 10), '0123456789') = '' "
+    "THEN CAST(substr(datastream.version_id, 10) AS INTEGER) + 1 ELSE 0 END"
+)
 
 
 class Summary(NamedTuple):
@@ -139,6 +145,7 @@ def touch(documents: Iterable[tuple[str, str]], when: datetime) -> None:
         fresh = [(pid, dsid, now, *new_datastream(dsid, when)[2:]) for pid, dsid in chunk]
         sql.execute(
             f"INSERT INTO datastream ({_DATASTREAM_COLUMNS}) VALUES {sql.row_marks(fresh)} "
-            "ON CONFLICT (pid, dsid) DO UPDATE SET created = excluded.created, size = NULL, checksum = ''",
+            "ON CONFLICT (pid, dsid) DO UPDATE SET created = excluded.created, size = NULL, checksum = '', "
+            f"version_id = {_NEXT_RELS_VERSION}",
             sql.flat(fresh),
         )

@@ -78,7 +78,7 @@ def matches(
         query = " ".join(f'"{word}"{"*" * beginnings}' for word in words)
         return sql.rows(
             "SELECT o.id, o.pid FROM object_text t CROSS JOIN digital_object o WHERE o.id = t.rowid "
-            f"AND t.words MATCH %s AND t.rowid > %s AND {condition} ORDER BY t.rowid LIMIT %s",
+            f"AND t.object_text MATCH %s AND t.rowid > %s AND {condition} ORDER BY t.rowid LIMIT %s",
             [query, after, limit],
         )
     # The planner cannot tell a rare word from a common one. A common word fills the page from the

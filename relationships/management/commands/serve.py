@@ -3,6 +3,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management import CommandError, CommandParser
 
+from relationships.demo.setup import set_up
 from rucore import environment
 from rucore.access.models import Person
 from rucore.commands import StoreCommand
@@ -28,6 +29,8 @@ class Command(StoreCommand):
         if not environment.words("RUCORE_ALLOWED_HOSTS"):
             settings.ALLOWED_HOSTS.append(name)
             lines += ["To reach it by another name, list that name in RUCORE_ALLOWED_HOSTS."] * everywhere
+        if demo:
+            lines += set_up()
         if not Person.objects.exists():
             lines.append("Nobody can sign in yet. Add yourself with: rucore user create NAME --role admin")
 

@@ -1,0 +1,49 @@
+"""Reading what pages send."""
+
+import json
+
+from django.http import QueryDict
+from django.utils.http import url_has_allowed_host_and_scheme
+
+from relationships.fedora.link.on_demand import read_absent
+from rucore.errors import Refusal
+from rucore.formats.identifiers import parse_pid
+from rucore.formats.triples import Literal, Triple
+from rucore.objects import storage
+from rucore.pages import PageRequest
+
+PAGE_SIZE = 50
+
+
+def known_object(text: str) -> tuple[str, str]:
+    """The PID and label of the object that a URL or a field names."""
+    pid = parse_pid(text)
+    read_absent([pid])
+    return pid, storage.label_of(pid)
+
+
+def link_from(value: str) -> Triple:
+    """A link from a form's field, as the `token` filter wrote it."""
+    try:
+        link = Triple.from_list(json.loads(value))
+        parts = [*link[:2], *(link.object if isinstance(link.object, Literal) else [link.object])]
+        if "\0" not in "".join(parts).encode().decode():
+            return link
+    except (ValueError, TypeError, KeyError, RecursionError):
+        pass
+    raise Refusal("invalid", "The form did not name a link. Reload the page and try again.")
+
+
+def whole_number(given: QueryDict, name: str) -> int | None:
+    text = given.get(name) or ""
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 19 else None
+
+
+def note(request: PageRequest) -> str:
+    return request.POST.get("note", "").strip()
+
+
+def way_back(request: PageRequest, default: str) -> str:
+    """Where a form asks to return to, if that is on this site."""
+    url = request.POST.get("next", "")
+    return url if url.startswith("/") and url_has_allowed_host_and_scheme(url, None) else default

@@ -1,0 +1,132 @@
+"""An object's record: its description, and its links in groups."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from ontology_registry import registry
+from ontology_registry.registry import Registry
+from relationships import collections, links, ordering, overview, reading, statements
+from relationships.editor import inputs, picture
+from relationships.editor.frame import record_frame
+from relationships.editor.notices import announce
+from relationships.editor.relate import is_incomplete
+from relationships.edits import editing
+from relationships.reading import Asked, Link
+from rucore import paging
+from rucore.formats.identifiers import RELS_EXT, RELS_INT
+from rucore.formats.triples import Triple
+from rucore.objects import storage
+from rucore.pages import PageRequest, page, show
+
+_SHOWN = 10
+# Up to this many children are sorted by their sequence numbers before they are paged.
+_MOST_SORTED = 5_000
+
+
+def _labels(found: Iterable[Link], *more: str) -> dict[str, str]:
+    return storage.labels([*more, *(pid for link in found if (pid := link.triple.related_pid))])
+
+
+def _rows(terms: Registry, found: Iterable[Link], labels: dict[str, str]) -> list[dict[str, Any]]:
+    return [
+        {
+            "link": link,
+            "label": (label := labels.get(link.triple.related_pid or "")),
+            "incomplete": label is not None and is_incomplete(terms, link),
+        }
+        for link in found
+    ]
+
+
+@page("get")
+def record(request: PageRequest, pid: str) -> HttpResponse:
+    context = record_frame(pid, "record")
+    pid, terms = context["pid"], context["terms"]
+    described = storage.load_one(pid)
+    groups = overview.groups(terms, pid, _SHOWN)
+    internal = reading.page(terms, Asked(pid, RELS_INT), _SHOWN)
+    in_collections, hosts = collections.placement(terms, pid)
+    shown = [link for group in groups for link in group.links] + internal.items
+    labels = _labels(shown, pid, *in_collections[:_SHOWN], *hosts[:_SHOWN])
+    members = terms.to_collections
+    context |= {
+        "record": described,
+        "dc": described.dc_lists(),
+        "groups": [
+            {
+                "group": group,
+                "term": terms.by_uri.get(group.predicate),
+                "rows": _rows(terms, group.links, labels),
+                "can_reorder": group.can_reorder
+                and (not group.incoming or ordering.is_numbered(terms, group.predicate, incoming=True)),
+            }
+            for group in groups
+        ],
+        "is_collection": any(g.predicate in (members.forward if g.incoming else members.backward) for g in groups),
+        "internal": _rows(terms, internal.items, labels),
+        "more_internal": internal.next,
+        "collections": in_collections[:_SHOWN],
+        "hosts": hosts[:_SHOWN],
+        "labels": labels,
+        "picture": picture.draw(pid, groups, labels),
+    }
+    return render(request, "editor/record.html", context)
+
+
+@page("get")
+def link_list(request: PageRequest, pid: str) -> HttpResponse:
+    """All of one group's links, or of the datastreams' links, a page at a time."""
+    context = record_frame(pid, "record")
+    pid, terms, cursor = context["pid"], context["terms"], request.GET.get("cursor")
+    name, incoming = request.GET.get("relationship"), "incoming" in request.GET
+    predicate = terms.predicate(name) if name else ""
+    found = _numbered_page(terms, pid, predicate, incoming, cursor) if predicate else None
+    if found is None:
+        asked = Asked(pid, RELS_EXT if predicate else RELS_INT, predicate)
+        found = reading.page(terms, asked, inputs.PAGE_SIZE, cursor)
+    context |= {
+        "predicate": predicate,
+        "incoming": incoming,
+        "rows": _rows(terms, found.items, _labels(found.items)),
+        "next": found.next,
+    }
+    return show(request, "editor/links.html", context, "links")
+
+
+def _numbered_page(
+    terms: Registry, pid: str, predicate: str, incoming: bool, cursor: str | None
+) -> paging.Page[Link] | None:
+    if not ordering.is_numbered(terms, predicate, incoming=incoming):
+        return None
+    if overview.count(terms, pid, predicate, incoming=incoming, most=_MOST_SORTED + 1) > _MOST_SORTED:
+        return None
+    children = ordering.children(terms, pid, predicate, incoming=incoming)
+    if not any(child.numbers for child in children):
+        return None
+    (start,) = paging.decode_cursor(cursor, int) or (0,)
+    placed = (((place,), Triple(pid, predicate, child.pid)) for place, child in enumerate(children, 1) if place > start)
+    found = paging.take(placed, inputs.PAGE_SIZE)
+    stored = statements.positions(half for triple in found.items for half in terms.halves(triple))
+
+    def held(triple: Triple) -> str:
+        return "there" if triple not in stored else "both" if terms.twin(triple) in stored else "here"
+
+    return paging.Page([Link(triple, held(triple), incoming) for triple in found.items], found.next)
+
+
+@page("get")
+def link_count(request: PageRequest, pid: str) -> HttpResponse:
+    (pid, _), terms = inputs.known_object(pid), registry.current()
+    predicate = terms.predicate(request.GET.get("relationship", ""))
+    return HttpResponse(f"{overview.count(terms, pid, predicate, incoming='incoming' in request.GET):,}")
+
+
+@page("get", post="delete", get=False)
+def remove_link(request: PageRequest) -> HttpResponse:
+    with editing(request.actor, "delete") as edit:
+        links.delete(edit, inputs.link_from(request.POST.get("link", "")))
+    announce(request, edit, "That link was already gone.")
+    return redirect(inputs.way_back(request, "/"))
