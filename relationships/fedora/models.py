@@ -19,6 +19,8 @@ class Link(models.Model):
     listed = models.DateTimeField(null=True)
     pulled = models.DateTimeField(null=True)
     pull_tried = models.DateTimeField(null=True)
+    # How many objects the last sweep no longer found, if they were too many to remove unasked.
+    vanished = models.BigIntegerField(default=0)
     only_here = models.BigIntegerField(default=0)
     # Why Fedora could not be reached when it was last tried.
     outage = models.TextField(blank=True)

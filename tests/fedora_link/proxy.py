@@ -50,6 +50,10 @@ class Request(NamedTuple):
         return f"{self.method} {re.sub('/datastreams/[^/]+', '/datastreams/DSID', path)}"
 
     @property
+    def lock(self):
+        return self.path, *self.params["lastModifiedDate"]
+
+    @property
     def writes(self):
         return self.method != "GET" and bool(self.pid)
 
@@ -68,8 +72,9 @@ class Proxy:
     """
 
     def __init__(self, upstream):
-        self.http = httpx.Client(base_url=upstream, trust_env=False, timeout=60)
+        self.http = httpx.Client(base_url=upstream, trust_env=False, verify=False, timeout=60)
         self.released = threading.Event()
+        self.unreal, self.spent_locks = [], set()
         self.reset()
         self.server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self.server.proxy = self
@@ -100,7 +105,14 @@ class Proxy:
         self.rule = rule
 
     def forward(self, request):
-        return self.http.request(request.method, request.target, headers=request.headers, content=request.body)
+        answer = self.http.request(request.method, request.target, headers=request.headers, content=request.body)
+        if request.method == "PUT" and answer.is_success:
+            self.spent_locks.add(request.lock)
+        return answer
+
+    def deliver_late(self, request):
+        """Unlike our routes, Fedora makes a version even for a PUT that changes nothing, which spends its lock."""
+        return 409 if request.lock in self.spent_locks else self.forward(request).status_code
 
     def writes(self, pid=None):
         return [request for request in self.requests if request.writes and pid in (None, request.pid)]
@@ -122,6 +134,7 @@ class _Handler(BaseHTTPRequestHandler):
         headers = {name: self.headers[name] for name in ("Authorization", "Content-Type") if name in self.headers}
         request = Request(self.command, self.path, headers, self.rfile.read(int(self.headers["Content-Length"] or 0)))
         proxy.requests.append(request)
+        proxy.unreal += [] if request.is_real else [request.target]
         fault = proxy.rule(request)
         if fault == "stall":
             proxy.stalled.append(request)

@@ -38,6 +38,11 @@ def version(answer: bytes) -> str:
     return _root(answer, "fedoraRepository").findtext("{*}repositoryVersion", "").strip()[:40]
 
 
+def retained_namespaces(answer: bytes) -> set[str]:
+    """Where Fedora keeps the PID that an ingested object comes with; `*` is everywhere."""
+    return {(item.text or "").strip() for item in _root(answer, "fedoraRepository").iter("{*}retainPID")} or {"*"}
+
+
 def pid_list(answer: bytes) -> list[str]:
     return [_pid(element.text) for element in _root(answer, "pidList").iterfind("{*}pid")]
 

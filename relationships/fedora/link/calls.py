@@ -30,6 +30,7 @@ RETRY_SECONDS = (0.1, 0.5)
 class Fedora(Connection):
     def __init__(self, seconds: float | None = None) -> None:
         super().__init__(seconds or settings.FEDORA_TIMEOUT_SECONDS)
+        self._retained: set[str] = set()
 
     def __enter__(self) -> Self:
         return self
@@ -100,6 +101,13 @@ class Fedora(Connection):
     def next_pids(self, count: int, namespace: str) -> list[str]:
         params = {"numPIDs": count, "namespace": namespace, "format": "xml"}
         return answers.pid_list(self.ask("POST", "objects/nextPID", params))
+
+    def keeps_pid(self, pid: str) -> bool:
+        """Whether an object ingested under this PID would have it. If not, Fedora would give it another, unasked."""
+        wanted = {"*", pid.partition(":")[0]}
+        if self._retained.isdisjoint(wanted):
+            self._retained = answers.retained_namespaces(self.ask("GET", "describe", {"xml": "true"}))
+        return not self._retained.isdisjoint(wanted)
 
     def ingest(self, copy: Copy, message: str) -> None:
         """Only DC and the statements go, since no other content is held here."""

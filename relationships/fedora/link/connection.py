@@ -1,5 +1,6 @@
 """HTTP to the linked server, with every failure put into plain words."""
 
+import logging
 import ssl
 import time
 from collections.abc import Mapping
@@ -12,6 +13,8 @@ from django.conf import settings
 
 from rucore import limits
 from rucore.errors import Refusal, quoted
+
+log = logging.getLogger(__name__)
 
 # A whole answer may take this many times as long as the wait for any part of it.
 _ANSWER_TIMEOUTS = 4
@@ -42,6 +45,14 @@ class Outage(Failure):
 
 
 _KINDS: dict[int, type[Failure]] = {404: Absent, 409: Stale, 500: ServerError}
+
+
+def as_failure(error: BaseException, pid: str) -> Failure:
+    """Even a fault of ours must hold up no more than the one object that met it."""
+    if isinstance(error, Failure):
+        return error
+    log.error("The link to Fedora failed on %s", pid, exc_info=error)
+    return Failure("Something went wrong on our side, and is in the server's log.")
 
 
 def linked_url() -> httpx.URL:

@@ -1,18 +1,17 @@
 """Reading an object from Fedora at the moment that somebody asks for it."""
 
+import time
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
-from datetime import timedelta
 
 from django.conf import settings
-from django.utils import timezone
 
+from relationships.fedora.link.answers import Reading
 from relationships.fedora.link.calls import Fedora
-from relationships.fedora.link.connection import Failure
+from relationships.fedora.link.connection import Failure, shown_address
 from relationships.fedora.link.storing import Pulled, store
 from relationships.fedora.models import Link, Waiting
 from rucore import sql
-from rucore.errors import Refusal
 from rucore.formats.identifiers import normal_pid, pid_of, trimmed
 from rucore.formats.namespaces import FEDORA
 from rucore.objects import storage
@@ -20,8 +19,9 @@ from rucore.objects import storage
 # Somebody is waiting, so a slow Fedora is given up on long before its usual timeout.
 SECONDS = 5
 MOST_OBJECTS = 1_000
-# For this long after Fedora was found to be down, it is not asked.
-_OUTAGE_LASTS = timedelta(seconds=5)
+# Once it has been too slow, this process does not ask it again for so long.
+_REST_SECONDS = 15
+_too_slow_at: dict[str, float] = {}
 
 
 def read_absent(named: Iterable[object]) -> None:
@@ -29,23 +29,23 @@ def read_absent(named: Iterable[object]) -> None:
 
     Anything that names no object is passed over, and whatever Fedora does not supply stays absent.
     """
-    if not settings.FEDORA_URL:
+    if not settings.FEDORA_URL or not shown_address() or not (pids := _absent(named)):
         return
-    pids = _absent(named)
-    link = Link.current() if pids else None
-    if not link or (link.outage and link.outage_seen and timezone.now() - link.outage_seen < _OUTAGE_LASTS):
-        return
-    try:
-        fedora = Fedora(min(SECONDS, settings.FEDORA_TIMEOUT_SECONDS))
-    except Refusal:
-        return
+    turn = Link.current().turn
+    store(_read(pids), turn, Pulled())
+
+
+def _read(pids: list[str]) -> dict[str, Reading]:
+    if time.monotonic() - _too_slow_at.get(settings.FEDORA_URL, -_REST_SECONDS) < _REST_SECONDS:
+        return {}
     pool = ThreadPoolExecutor(settings.FEDORA_CONNECTIONS)
-    with fedora:
-        reads = {pid: pool.submit(fedora.read_if_there, pid) for pid in pids}
-        done = wait(reads.values(), timeout=SECONDS).done
+    with Fedora(SECONDS + 1) as fedora:
+        done = wait([pool.submit(fedora.read_if_there, pid) for pid in pids], timeout=SECONDS).done
         pool.shutdown(wait=False, cancel_futures=True)
-    answered = {p: read for p, read in reads.items() if read in done and not isinstance(read.exception(), Failure)}
-    store({pid: found for pid, read in answered.items() if (found := read.result())}, link.turn, Pulled())
+    if not done:
+        _too_slow_at[settings.FEDORA_URL] = time.monotonic()
+    readings = [read.result() for read in done if not isinstance(read.exception(), Failure)]
+    return {reading.copy.record.pid: reading for reading in readings if reading}
 
 
 def _absent(named: Iterable[object]) -> list[str]:

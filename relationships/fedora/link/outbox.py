@@ -72,7 +72,9 @@ def leave(notes: Mapping[str, Touched], change: int, when: datetime) -> None:
         rows = [(pid, now, now, now, 0, "", 0) for pid in chunk]
         sql.execute(
             "INSERT INTO fedora_waiting (pid, since, edited, next_attempt, attempts, problem, in_doubt) "
-            f"VALUES {sql.row_marks(rows)} ON CONFLICT (pid) DO UPDATE SET edited = excluded.edited",
+            f"VALUES {sql.row_marks(rows)} ON CONFLICT (pid) "
+            # The edit may be the cure for a failure, so it ends any pause.
+            "DO UPDATE SET edited = excluded.edited, next_attempt = excluded.next_attempt",
             sql.flat(rows),
         )
 

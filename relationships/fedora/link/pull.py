@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import suppress
 from datetime import timedelta
 
 from django.conf import settings
@@ -13,7 +12,7 @@ from django.utils import timezone
 from relationships.fedora.link import listing, outbox
 from relationships.fedora.link.answers import Reading
 from relationships.fedora.link.calls import Fedora
-from relationships.fedora.link.connection import Failure, Outage
+from relationships.fedora.link.connection import Failure, Outage, as_failure
 from relationships.fedora.link.differences import Touched
 from relationships.fedora.link.leases import Tenure
 from relationships.fedora.link.storing import Pulled, store
@@ -51,6 +50,7 @@ class Pull:
             self._read()
             self._list(sweep, allow_purges)
             self._read()
+            _refuse_vanishing()
         except Outage as outage:
             self.result.stopped = str(outage)
             Link.record(outage=str(outage), outage_seen=timezone.now())
@@ -109,12 +109,8 @@ class Pull:
             self.tenure.keep()
         found: dict[str, Reading | Failure | None] = {}
         for pid, future in reads.items():
-            try:
-                if future not in waiting:
-                    with suppress(Outage):
-                        found[pid] = future.result()
-            except Failure as failure:
-                found[pid] = failure
+            if future not in waiting and not isinstance(error := future.exception(), Outage):
+                found[pid] = as_failure(error, pid) if error else future.result()
         store(found, turn, self.result)
         if outage:
             raise outage
@@ -133,14 +129,19 @@ def _doubt_unlisted(sweep: int, allow_purges: bool) -> None:
     """An object that is no longer listed is read once more, and only Fedora's 404 removes it."""
     unlisted = Remote.objects.filter(sweep__lt=sweep)
     gone = unlisted.count()
-    if gone > MANY_GONE and gone * 2 > Remote.objects.count() and not allow_purges:
+    too_many = gone > MANY_GONE and gone * 2 > Remote.objects.count() and not allow_purges
+    with outbox.locked():
+        Link.record(vanished=gone if too_many else 0)
+        if gone and not too_many:
+            unlisted.update(to_read=True)
+
+
+def _refuse_vanishing() -> None:
+    if gone := Link.current().vanished:
         raise Failure(
             f"Fedora no longer lists {gone:,} objects, over half of those that it had, so none was removed. "
             "If it is the right server and they were purged, run `rucore fedora pull --allow-purges`."
         )
-    if gone:
-        with outbox.locked():
-            unlisted.update(to_read=True)
 
 
 def ask_for_one() -> None:

@@ -1,6 +1,5 @@
 """Emptying the outbox: which objects are due, several at a time, and what is remembered of each attempt."""
 
-import logging
 import time
 from collections.abc import Callable, Collection
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -13,13 +12,11 @@ from django.utils import timezone
 
 from relationships.fedora.link import copies, outbox
 from relationships.fedora.link.calls import Fedora
-from relationships.fedora.link.connection import Failure, Outage
+from relationships.fedora.link.connection import Failure, Outage, as_failure
 from relationships.fedora.link.copies import Copy
 from relationships.fedora.link.leases import POLL_SECONDS, Tenure, lease
 from relationships.fedora.link.sending import Parcel, send
 from relationships.fedora.models import Link, Note, Remote, Tombstone, Waiting
-
-log = logging.getLogger(__name__)
 
 JOB = "push"
 # An object is sent once its edits pause, so that a run of them makes one write; but it waits no longer than this.
@@ -151,26 +148,24 @@ class _Round:
             for future in done:
                 parcel = self.running.pop(future)
                 row = self.rows.pop(parcel.pid)
-                if not future.cancelled() and not future.exception():
+                error = None if future.cancelled() else future.exception()
+                if not future.cancelled() and not error:
                     delivered.append((parcel, future.result()))
                     continue
                 if not parcel.wrote:
                     Waiting.objects.filter(pid=row.pid).update(in_doubt=row.in_doubt)
-                if not future.cancelled():
-                    self._fail(row, future.exception())
+                if error:
+                    self._fail(row, as_failure(error, row.pid))
             _clear(delivered)
             if delivered or self.result.outage:
                 Link.record(outage=self.result.outage, outage_seen=timezone.now())
         self.result.sent += len(delivered)
         self.progress(self.result.sent + len(self.result.failed))
 
-    def _fail(self, row: Waiting, error: BaseException | None) -> None:
+    def _fail(self, row: Waiting, error: Failure) -> None:
         problem = str(error)
         if isinstance(error, Outage):
             self.result.outage = problem
-        elif not isinstance(error, Failure):
-            log.error("Sending %s to Fedora failed", row.pid, exc_info=error)
-            problem = "Something went wrong on our side, and is in the server's log."
         self.result.failed[row.pid] = problem
         # In an outage the whole link backs off, and all can go as soon as it is over.
         delay = timedelta() if isinstance(error, Outage) else back_off(row.attempts + 1)

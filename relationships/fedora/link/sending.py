@@ -1,5 +1,6 @@
 """Sending one object. Nothing here touches the database, so several threads can do it at once."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -11,9 +12,12 @@ from relationships.fedora.link.differences import PROPERTIES, grouped_dc, merged
 from relationships.fedora.link.outbox import Unsent
 from relationships.transfer.ingest.matching import DOCUMENTS
 from rucore.formats import rules
+from rucore.formats.foxml.versions import HELD
 from rucore.formats.namespaces import MODEL
 from rucore.formats.records import DcValue, timestamp
 from rucore.formats.triples import Triple
+
+log = logging.getLogger(__name__)
 
 _TRIES_AFTER_409 = 8
 # Servlet containers refuse long addresses.
@@ -86,14 +90,22 @@ class _Sending:
         if self.parcel.purged:
             return False
         if self.touched.created or not self.parcel.known:
-            try:
-                self._writing().ingest(self.ours, self.message)
-            except ServerError as error:
-                raise _refused(self.ours.triples) or error from None
+            self._ingest()
             return True
         if self.touched.properties or self.touched.dc or not self.touched.statements.isdisjoint(self.ours.triples):
             raise Failure(f"{self.pid} has been purged in Fedora. Discard what is waiting, and it will go here too.")
         return False
+
+    def _ingest(self) -> None:
+        if not self.fedora.keeps_pid(self.pid):
+            raise Failure("Fedora would give this object another PID. Add its namespace to retainPIDs in fedora.fcfg.")
+        try:
+            self._writing().ingest(self.ours, self.message)
+        except ServerError as error:
+            raise _refused(self.ours.triples) or error from None
+        left = [s.dsid for s in self.ours.record.datastreams if s.dsid not in HELD or s.dsid in self.ours.unreadable]
+        if left:
+            log.warning("%s went to Fedora without %s, whose content is not held here.", self.pid, ", ".join(left))
 
     def _is_ours(self, theirs: Copy) -> bool:
         """Whether Fedora's object is the one that we made: by its date, or since it says all that ours first said."""

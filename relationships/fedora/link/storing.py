@@ -79,9 +79,14 @@ class _Storing:
         before = FedoraObject(*ours)
         after = matching.without_loss(before, FedoraObject(*wanted, dc_unread=dc_unread))
         # The echo of our own write makes no entry in the history, and so stands in the way of no undo.
-        if not says_the_same(ours, Copy(after.record, list(after.triples))):
-            matching.change(self.edit, before, after)
-            self.result.updated += 1
+        if says_the_same(ours, Copy(after.record, list(after.triples))):
+            return
+        # Clients of our own routes lock on these dates, so they must not run backwards.
+        is_later = after.record.modified > ours.record.modified
+        if not is_later:
+            after = after._replace(record=after.record._replace(modified=self.edit.time))
+        matching.change(self.edit, before, after, keep_dates=is_later)
+        self.result.updated += 1
 
     def remove(self, pid: str) -> bool:
         """As in Fedora, only the object's own statements go with it. False if edits to it are waiting."""

@@ -32,6 +32,7 @@ class Migration(migrations.Migration):
                 ("listed", models.DateTimeField(null=True)),
                 ("pulled", models.DateTimeField(null=True)),
                 ("pull_tried", models.DateTimeField(null=True)),
+                ("vanished", models.BigIntegerField(default=0)),
                 ("only_here", models.BigIntegerField(default=0)),
                 ("outage", models.TextField(blank=True)),
                 ("outage_seen", models.DateTimeField(null=True)),

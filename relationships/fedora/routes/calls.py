@@ -12,6 +12,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
 from relationships.edits import Edit, editing
+from relationships.fedora.link.on_demand import read_absent
 from relationships.fedora.routes.auth import FedoraRequest, fedora_route, refusal_response
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import normal_pid
@@ -47,7 +48,10 @@ def call(**rights: str | None) -> Callable[[View], View]:
         @wraps(view)
         def answer(request: FedoraRequest, **path: Any) -> HttpResponseBase:
             try:
-                return view(request, **(path | {"pid": _path_pid(path["pid"])} if "pid" in path else path))
+                if "pid" in path:
+                    path["pid"] = _path_pid(path["pid"])
+                    read_absent([path["pid"], request.GET.get("subject")])
+                return view(request, **path)
             except Refusal as refusal:
                 # Fedora answers nearly every mistake with 500, and its clients take any 409 for a stale lock.
                 if refusal.status in (400, 409) and refusal.code != "stale" and not isinstance(refusal, Malformed):
