@@ -1,3 +1,15 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from relationships.health.views import browsing, repairing, unreadable
+
+urlpatterns = [
+    path("health/", browsing.overview, name="health"),
+    path("health/export/", browsing.export, name="health-export"),
+    path("health/one-half/", repairing.one_half, name="health-one-half"),
+    path("health/suggestions/", repairing.suggestions, name="health-suggestions"),
+    path("health/objects/<pid>/", browsing.of_object, name="health-object"),
+    path("health/objects/<pid>/<dsid>/", unreadable.editor, name="health-unreadable"),
+    path("health/<kind>/", browsing.listing, name="health-kind"),
+    path("health/<kind>/groups/", browsing.groups, name="health-groups"),
+    path("health/<kind>/<name>/", repairing.repair, name="health-repair"),
+]

@@ -1,0 +1,126 @@
+"""The part of the store that is checked, read a window of statements at a time.
+
+A window is a stretch of an index. So every query is short, memory stays flat, and a repair may write between
+two windows without losing its place.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+from ontology_registry.registry import Registry
+from relationships import statements
+from relationships.scope import Scope
+from relationships.statements import predicate_id
+from rucore import sql
+from rucore.formats.triples import Triple
+
+WINDOW = 10_000
+# An SQL condition on the statements `s`, with its parameters.
+Window = tuple[str, list[Any]]
+
+_BY_HOLDER = ("s.pid", "s.position")
+_BY_TARGET = ("s.object", "s.predicate_id", "s.subject")
+
+
+class Area:
+    """The whole store; or with `pids`, those objects. With `predicate`, only the statements that use it."""
+
+    # The most objects or statements that a check may read in one direction; None for no bound.
+    budget: int | None = None
+
+    def __init__(self, pids: Iterable[str] | None = None, predicate: str = "") -> None:
+        self.pids = None if pids is None else frozenset(pids)
+        self.predicate = predicate
+        # Set by a check that ran out of budget.
+        self.cut_short = False
+
+    @classmethod
+    def of_collection(cls, registry: Registry, collection: str, predicate: str = "") -> "Area":
+        """The collection itself, its members, and everything below them."""
+        return cls(chain([collection], *Scope(registry, collection, deep=True).batches()), predicate)
+
+    def covers(self, pid: str) -> bool:
+        return self.pids is None or pid in self.pids
+
+    def among(self, column: str) -> Iterator[Window]:
+        """Conditions that between them say that a column names one of the area's objects."""
+        if self.pids is None:
+            yield "TRUE", []
+        for chunk in sql.chunks(sorted(self.pids or ())):
+            yield f"{column} IN ({sql.marks(chunk)})", chunk
+
+    def statements(self, condition: str) -> Iterator[Triple]:
+        """The area's own statements `s` that meet an SQL condition, by object and in order."""
+        for window, params in self._windows(_BY_HOLDER):
+            found = statements.select(f"{window} AND {condition}", params)
+            yield from sorted(found, key=lambda triple: (triple.pid, found[triple]))
+
+    def incoming(self, condition: str) -> Iterator[Triple]:
+        """Likewise, the statements that point into the area from outside it."""
+        for window, params in self._windows(_BY_TARGET) if self.pids is not None else ():
+            found = statements.select(f"{window} AND {condition}", params)
+            yield from sorted(triple for triple in found if not self.covers(triple.pid))
+
+    def count(self, condition: str) -> Counter[str]:
+        """How many of its own statements meet the condition, by predicate."""
+        counts: Counter[str] = Counter()
+        for window, params in self._windows(_BY_HOLDER):
+            counts.update(_counted(f"{window} AND {condition}", params))
+        return counts
+
+    @cached_property
+    def usage(self) -> dict[str, int]:
+        """How many of its own statements use each predicate."""
+        # For the whole store one index has the answer, with no look at the rows.
+        return _counted(self._chosen, []) if self.pids is None else self.count("TRUE")
+
+    @property
+    def _chosen(self) -> str:
+        return f"s.predicate_id = {predicate_id(self.predicate)}" if self.predicate else "TRUE"
+
+    def _windows(self, key: Sequence[str]) -> Iterator[Window]:
+        for among, params in self.among(key[0]):
+            yield from _stretches(f"{among} AND {self._chosen}", params, key)
+
+
+class Glance(Area):
+    """One object, at a cost that does not grow with its links: only the first of them are read."""
+
+    budget: int = 1_000
+
+    def __init__(self, pid: str) -> None:
+        super().__init__([pid])
+        self._pid = pid
+
+    def _windows(self, key: Sequence[str]) -> Iterator[Window]:
+        first = f"SELECT s.id FROM statement s WHERE {key[0]} = %s ORDER BY {', '.join(key[1:])}"
+        if sql.rows(f"{first} LIMIT 1 OFFSET {self.budget}", [self._pid]):
+            self.cut_short = True
+        yield f"s.id IN ({first} LIMIT {self.budget})", [self._pid]
+
+
+def _stretches(condition: str, params: list[Any], key: Sequence[str]) -> Iterator[Window]:
+    columns = ", ".join(key)
+    rest, rest_params = condition, params
+    while found := sql.rows(
+        f"SELECT {columns} FROM statement s WHERE {rest} ORDER BY {columns} LIMIT 1 OFFSET {WINDOW - 1}", rest_params
+    ):
+        end = found[0]
+        # The first column is bounded by itself too, since PostgreSQL cannot estimate a range of row values.
+        yield f"{rest} AND {key[0]} <= %s AND ({columns}) <= ({sql.marks(end)})", [*rest_params, end[0], *end]
+        rest = f"{condition} AND {key[0]} >= %s AND ({columns}) > ({sql.marks(end)})"
+        rest_params = [*params, end[0], *end]
+    yield rest, rest_params
+
+
+def _counted(condition: str, params: list[Any]) -> dict[str, int]:
+    return dict(
+        sql.rows(
+            "SELECT (SELECT uri FROM predicate WHERE id = s.predicate_id), COUNT(*) FROM statement s "
+            f"WHERE {condition} GROUP BY s.predicate_id",
+            params,
+        )
+    )

@@ -1,0 +1,91 @@
+"""A repair's preview, and carrying it out only if the preview still tells the truth."""
+
+import hashlib
+import heapq
+from typing import NamedTuple
+
+from relationships.edits import Edit, editing
+from relationships.health import repairs
+from relationships.health.findings import Finding
+from relationships.health.mending import Answer
+from relationships.health.repairs import Outcome, Repair
+from relationships.health.selection import Selection
+from relationships.journal import Delta
+from rucore.access.actors import Actor
+from rucore.formats.triples import Triple
+
+_ROWS_SHOWN = 100
+
+
+class OutOfDate(Exception):
+    """The repair would no longer do what its preview showed. Nothing was saved."""
+
+
+class Preview(NamedTuple):
+    # How many findings there are in all; the rest tells of the first batch of them.
+    total: int
+    outcome: Outcome
+    delta: Delta
+    summary: str
+    fingerprint: str
+
+    @property
+    def tried(self) -> int:
+        return self.outcome.repaired + self.outcome.skipped
+
+    @property
+    def statement_count(self) -> int:
+        return len(self.delta.added) + len(self.delta.removed)
+
+    @property
+    def steps(self) -> list[tuple[Triple, bool]]:
+        """The first (statement, whether it is added), each replacement right after what it replaces."""
+        placed = [(t.pid, place, False, t) for t, place in self.delta.removed.items()]
+        placed += [(t.pid, place, True, t) for t, place in self.delta.added.items()]
+        return [(t, added) for _, _, added, t in heapq.nsmallest(_ROWS_SHOWN, placed, key=lambda row: row[:3])]
+
+    @property
+    def purged(self) -> list[str]:
+        return [pid for pid, (_, after) in self.delta.records.items() if after is None]
+
+    @property
+    def described(self) -> list[str]:
+        return [pid for pid, (_, after) in self.delta.records.items() if after]
+
+
+def preview(actor: Actor, repair: Repair, selection: Selection, answer: Answer) -> Preview:
+    """The real repair of the first batch, unsaved. A million findings are thus previewed as fast as counted."""
+    outcome = Outcome()
+    first = next(repairs.batches(repair, repairs.subjects(repair, selection)), [])
+    total = _total(repair, selection, first)
+    with editing(actor, "repair", dry_run=True) as edit:
+        repairs.mend_batch(edit, repair, first, answer, outcome)
+    return Preview(total, outcome, edit.delta, str(edit.tally), _fingerprint(total, edit.delta))
+
+
+def carry_out(
+    actor: Actor, repair: Repair, selection: Selection, answer: Answer, note: str, fingerprint: str
+) -> tuple[Edit, Outcome]:
+    outcome = Outcome()
+    with editing(actor, "repair", note) as edit:
+        batches = repairs.batches(repair, repairs.subjects(repair, selection))
+        first = next(batches, [])
+        total = _total(repair, selection, first)
+        repairs.mend_batch(edit, repair, first, answer, outcome)
+        if _fingerprint(total, edit.delta) != fingerprint:
+            raise OutOfDate
+        for batch in batches:
+            edit.flush()
+            repairs.mend_batch(edit, repair, batch, answer, outcome)
+    return edit, outcome
+
+
+def _total(repair: Repair, selection: Selection, first: list[Finding]) -> int:
+    if len(first) != repairs.BATCH:
+        return len(first)
+    return sum(group.uses or group.findings for group in selection.groups(repair.kind))
+
+
+def _fingerprint(total: int, delta: Delta) -> str:
+    told = (total, sorted(map(repr, delta.added)), sorted(map(repr, delta.removed)), sorted(delta.records))
+    return hashlib.sha256(repr(told).encode()).hexdigest()

@@ -1,0 +1,206 @@
+"""Every repair that is offered, and how one is run over any number of findings."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from relationships import links
+from relationships.edits import Edit
+from relationships.health import findings as kinds
+from relationships.health import mending
+from relationships.health.areas import Area
+from relationships.health.findings import Finding, Kind
+from relationships.health.mending import Answer
+from relationships.health.selection import Selection
+from rucore import sql
+from rucore.errors import Refusal
+
+# Findings mended between two flushes of the edit.
+BATCH = 5_000
+_REASONS_KEPT = 20
+
+
+class Repair(NamedTuple):
+    kind: Kind
+    name: str
+    label: str
+    effect: str
+    rights: tuple[str, ...]
+    # None for a purge, which takes its findings together.
+    mend: Callable[[Edit, Finding, Answer], None] | None
+    # What the person must choose: "object", "term", "statement", "link", or nothing.
+    asks: str = ""
+    # What `rucore verify --repair` does.
+    is_default: bool = False
+
+    @property
+    def one_at_a_time(self) -> bool:
+        """Its answer fits one finding only. Mapping unlike predicates to one term, say, would lose what they mean."""
+        return self.asks in ("statement", "link", "term")
+
+
+REPAIRS = [
+    Repair(
+        kinds.MISSING_INVERSE,
+        "complete",
+        "Complete",
+        "Adds the missing half to the other object.",
+        ("add",),
+        mending.complete,
+        is_default=True,
+    ),
+    Repair(
+        kinds.MISSING_INVERSE,
+        "remove",
+        "Remove",
+        "Removes the half that is there, so that the two objects are no longer related.",
+        ("delete",),
+        mending.unlink,
+    ),
+    Repair(
+        kinds.DANGLING,
+        "unlink",
+        "Unlink",
+        "Removes the link to the absent object.",
+        ("delete",),
+        mending.unlink,
+        is_default=True,
+    ),
+    Repair(
+        kinds.DANGLING,
+        "repoint",
+        "Point elsewhere",
+        "Points the link at another object, and keeps its place.",
+        ("replace",),
+        mending.repoint,
+        asks="object",
+    ),
+    Repair(
+        kinds.ORPHAN,
+        "attach",
+        "Attach elsewhere",
+        "Puts another object in the place of the absent parent.",
+        ("replace",),
+        mending.attach,
+        asks="object",
+    ),
+    Repair(
+        kinds.ORPHAN,
+        "unlink",
+        "Unlink",
+        "Removes the links to absent parents. The object stays, and stands by itself.",
+        ("delete",),
+        mending.detach,
+    ),
+    Repair(
+        kinds.ORPHAN,
+        "purge",
+        "Purge",
+        "Purges the orphan, with whatever is always purged along with it.",
+        ("purge",),
+        None,
+    ),
+    Repair(kinds.LOOP, "cut", "Cut", "Removes one link of the loop.", ("delete",), mending.cut, asks="link"),
+    Repair(
+        kinds.INVALID,
+        "correct",
+        "Correct",
+        "Rewrites the statement as it was plainly meant, where that can be told.",
+        ("replace", "ingest"),
+        mending.correct,
+    ),
+    Repair(
+        kinds.INVALID,
+        "rewrite",
+        "Rewrite",
+        "Replaces the statement with one that you write.",
+        ("replace",),
+        mending.rewrite,
+        asks="statement",
+    ),
+    Repair(kinds.INVALID, "remove", "Remove", "Removes the statement.", ("delete",), mending.unlink),
+    Repair(
+        kinds.UNREGISTERED,
+        "map",
+        "Map to a term",
+        "Rewrites each statement to use a registered term, and adds its inverse.",
+        ("replace",),
+        mending.rewrite,
+        asks="term",
+    ),
+    Repair(
+        kinds.ORDER,
+        "renumber",
+        "Renumber",
+        "Numbers the children from 1, in the order that they are shown in now.",
+        ("replace",),
+        mending.number_again,
+    ),
+]
+DEFAULTS = {repair.kind: repair for repair in REPAIRS if repair.is_default}
+
+
+def offered(kind: Kind) -> list[Repair]:
+    return [repair for repair in REPAIRS if repair.kind == kind]
+
+
+@dataclass
+class Outcome:
+    repaired: int = 0
+    skipped: int = 0
+    # The first findings that were left alone, each with the reason.
+    reasons: list[tuple[Finding, str]] = field(default_factory=list)
+
+    def skip(self, finding: Finding, reason: str) -> None:
+        self.skipped += 1
+        if len(self.reasons) < _REASONS_KEPT:
+            self.reasons.append((finding, reason))
+
+
+def subjects(repair: Repair, selection: Selection) -> Iterator[Finding]:
+    """What a repair works through: the findings, or for an unregistered predicate each of its statements."""
+    for finding in selection.findings(repair.kind):
+        if repair.kind != kinds.UNREGISTERED:
+            yield finding
+            continue
+        for triple in Area(selection.area.pids, finding.predicate).statements("TRUE"):
+            yield Finding(repair.kind, *triple, finding.detail)
+
+
+def batches(repair: Repair, findings: Iterable[Finding]) -> Iterator[list[Finding]]:
+    # A purge is one batch: its preview must be whole, and it must not go on to orphans of its own making.
+    return sql.chunks(findings, BATCH if repair.mend else sys.maxsize)
+
+
+def run(edit: Edit, repair: Repair, findings: Iterable[Finding], answer: Answer, outcome: Outcome) -> None:
+    """Mend any number of findings in flat memory, as part of one change."""
+    for batch in batches(repair, findings):
+        mend_batch(edit, repair, batch, answer, outcome)
+        edit.flush()
+
+
+def mend_batch(edit: Edit, repair: Repair, batch: list[Finding], answer: Answer, outcome: Outcome) -> None:
+    edit.actor.require(*repair.rights)
+    _prefetch(edit, batch, answer)
+    if repair.mend is None:
+        mending.purge_all(edit, batch)
+        outcome.repaired += len(batch)
+        return
+    for finding in batch:
+        try:
+            repair.mend(edit, finding, answer)
+        except Refusal as refusal:
+            outcome.skip(finding, refusal.detail)
+        else:
+            outcome.repaired += 1
+
+
+def _prefetch(edit: Edit, batch: list[Finding], answer: Answer) -> None:
+    named = [finding.statement for finding in batch if finding.target is not None]
+    if answer.predicate:
+        links.prefetch(edit, [link._replace(predicate=answer.predicate) for link in named])
+    elif answer.pid:
+        links.prefetch(edit, [link._replace(object=answer.pid) for link in named])
+    halves = [half for link in named for half in edit.registry.halves(link)]
+    edit.prefetch(halves, [pid for link in named for pid in (link.pid, link.related_pid) if pid])

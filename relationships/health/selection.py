@@ -1,0 +1,126 @@
+"""One filter for the report, the pages, exports and repairs."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from ontology_registry.registry import Registry
+from relationships import graph
+from relationships.health import findings as kinds
+from relationships.health.areas import Area
+from relationships.health.checks import invalid, links, loops, order, unreadable, unregistered
+from relationships.health.checks.unregistered import PER_COMPOUND, family
+from relationships.health.findings import Finding, Kind
+from relationships.models import Predicate
+from relationships.statements import predicate_id
+from rucore.formats.identifiers import parse_pid, pid_of
+from rucore.objects import storage
+
+CHECKS: dict[Kind, Callable[[Registry, Area], Iterator[Finding]]] = {
+    kinds.MISSING_INVERSE: links.half_pairs,
+    kinds.DANGLING: links.dangling,
+    kinds.ORPHAN: links.orphans,
+    kinds.LOOP: loops.loops,
+    kinds.INVALID: invalid.invalid,
+    kinds.UNREADABLE: unreadable.unreadable,
+    kinds.UNREGISTERED: unregistered.unregistered,
+    kinds.ORDER: order.unclear_order,
+}
+_COUNTED_IN_SQL = {
+    kinds.MISSING_INVERSE: links.count_half_pairs,
+    kinds.DANGLING: links.count_dangling,
+    kinds.ORPHAN: links.count_orphans,
+}
+
+
+class Group(NamedTuple):
+    """The findings of one kind and term."""
+
+    predicate: str
+    findings: int
+    # For unregistered predicates, how many statements use them.
+    uses: int = 0
+
+
+@dataclass(frozen=True)
+class Selection:
+    registry: Registry
+    collection: str = ""
+    pid: str = ""
+    predicate: str = ""
+    # The PID at the other end.
+    related: str = ""
+    # Text that the finding's PID, other end or explanation must hold.
+    text: str = ""
+    # If any, only the findings with these keys.
+    keys: frozenset[str] = frozenset()
+
+    @cached_property
+    def area(self) -> Area:
+        if self.collection and not self.pid:
+            return Area.of_collection(self.registry, self.collection, self._single_predicate)
+        return Area([self.pid] if self.pid else None, self._single_predicate)
+
+    @property
+    def _single_predicate(self) -> str:
+        return "" if self.predicate == PER_COMPOUND else self.predicate
+
+    def findings(self, kind: Kind) -> Iterator[Finding]:
+        # Which loops are named depends on where the search starts, and a predicate belongs to no one object.
+        direct = self.keys and kind not in (kinds.LOOP, kinds.UNREGISTERED)
+        area = Area(map(pid_of, self.keys), self._single_predicate) if direct else self.area
+        return filter(self._passes, CHECKS[kind](self.registry, area))
+
+    def groups(self, kind: Kind) -> list[Group]:
+        """The largest first."""
+        counts: Counter[str] = Counter()
+        uses: Counter[str] = Counter()
+        if kind in _COUNTED_IN_SQL and not (self.related or self.text or self.keys or self.predicate == PER_COMPOUND):
+            for predicate, count in _COUNTED_IN_SQL[kind](self.registry, self.area).items():
+                counts[family(predicate)] += count
+        else:
+            for finding in self.findings(kind):
+                counts[family(finding.predicate)] += 1
+                uses[family(finding.predicate)] += finding.uses
+        groups = [Group(predicate, count, uses[predicate]) for predicate, count in counts.items()]
+        return sorted(groups, key=lambda group: (-(group.uses or group.findings), group.predicate))
+
+    def _passes(self, finding: Finding) -> bool:
+        if self.predicate and self.predicate not in (finding.predicate, family(finding.predicate)):
+            return False
+        if self.related and not (isinstance(finding.target, str) and pid_of(finding.target) == self.related):
+            return False
+        if self.keys and finding.key not in self.keys:
+            return False
+        if not self.text:
+            return True
+        told = " ".join([finding.subject, finding.related or finding.literal or "", finding.detail])
+        return self.text.casefold() in told.casefold()
+
+
+def parse_selection(
+    registry: Registry,
+    *,
+    collection: str = "",
+    pid: str = "",
+    relationship: str = "",
+    related: str = "",
+    q: str = "",
+    keys: Iterable[str] = (),
+) -> Selection:
+    """A selection as users write it."""
+    collection, pid, related = (text.strip() and parse_pid(text) for text in (collection, pid, related))
+    if pid:
+        storage.label_of(pid)
+    # A collection that is absent can still be checked, if objects claim to be its members.
+    elif collection and not graph.first_neighbours(collection, registry.to_collections.reverse, 1):
+        storage.label_of(collection)
+    predicate = relationship if _is_stored(relationship) else relationship.strip() and registry.predicate(relationship)
+    return Selection(registry, collection, pid, predicate, related, q.strip(), frozenset(keys))
+
+
+def _is_stored(uri: str) -> bool:
+    """A predicate that came with spaces or worse in it can only be named just as it is."""
+    return bool(uri) and Predicate.objects.filter(pk=predicate_id(uri)).exists()

@@ -1,0 +1,144 @@
+"""Choosing, previewing and confirming a repair."""
+
+from itertools import islice
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+
+from ontology_registry import registry, revisions
+from ontology_registry.models import Term
+from relationships import purge, search
+from relationships.editor.notices import announce
+from relationships.health import previews, repairs
+from relationships.health.checks.loops import links_along
+from relationships.health.findings import DANGLING, ORPHAN, PARTIAL_LOAD_WARNING, Finding
+from relationships.health.mending import Answer
+from relationships.health.repairs import Repair
+from relationships.health.selection import Selection
+from relationships.health.views import filters, forms
+from relationships.summaries import counted
+from rucore import limits
+from rucore.errors import Refusal
+from rucore.formats.identifiers import pid_of
+from rucore.pages import PageRequest, page
+
+_LINKS_OFFERED = 200
+_SUGGESTIONS = 10
+
+
+@page("get", post="get")
+def repair(request: PageRequest, kind: str, name: str) -> HttpResponse:
+    """The address holds the filter. A POST may add ticked findings, an answer, and at last the confirmation."""
+    chosen = next((r for r in repairs.offered(filters.kind_named(kind)) if r.name == name), None)
+    if not chosen:
+        raise Http404
+    request.actor.require(*chosen.rights)
+    keys = request.POST.getlist("finding") or request.GET.getlist("finding")
+    limits.MAX_PAGE_ROWS.check(len(keys))
+    back = filters.url("health-kind", kind, query=filters.given(request))
+    if "ticked" in request.POST and not keys:
+        messages.warning(request, "Tick at least one finding first.")
+        return redirect(back)
+
+    selection = filters.selected(request, keys)
+    first = list(islice(selection.findings(chosen.kind), 2))
+    if not first:
+        messages.info(request, "There is nothing left to repair here.")
+        return redirect(back)
+    if chosen.one_at_a_time and len(first) > 1:
+        raise Refusal("invalid", "This repair takes one finding at a time. Choose one from the list.")
+
+    form = forms.form_for(chosen, request.POST if "answered" in request.POST else None, first[0], selection.registry)
+    context = filters.context_of(request, selection) | {"repair": chosen, "form": form, "keys": keys, "back": back}
+    context |= _subject(chosen, selection, first)
+    if form and not form.is_valid():
+        return render(request, "health/repair.html", context, status=422 if form.is_bound else 200)
+    answer = form.answer() if form else Answer()
+    confirmed = "confirm" in request.POST
+    if confirmed and _carry_out(request, chosen, selection, answer):
+        return redirect(_afterwards(request, back))
+    shown = _previewed(chosen, previews.preview(request.actor, chosen, selection, answer))
+    context |= shown | {"labels": context["labels"] | shown["labels"], "stale": confirmed}
+    return render(request, "health/repair.html", context, status=409 if confirmed else 200)
+
+
+def _carry_out(request: PageRequest, chosen: Repair, selection: Selection, answer: Answer) -> bool:
+    note, fingerprint = request.POST.get("note", ""), request.POST["confirm"]
+    try:
+        edit, outcome = previews.carry_out(request.actor, chosen, selection, answer, note, fingerprint)
+    except previews.OutOfDate:
+        return False
+    announce(request, edit)
+    if outcome.skipped:
+        reason = outcome.reasons[0][1][:300]
+        messages.warning(request, f"{counted(outcome.skipped, 'finding')} could not be repaired. The first: {reason}")
+    return True
+
+
+def _afterwards(request: PageRequest, back: str) -> str:
+    """The list that a choice was made from, or else the overview; of the store, if the repair took its subject away."""
+    place = {name: value for name, value in filters.given(request).items() if name in ("collection", "pid")}
+    try:
+        filters.selected(request)
+    except Refusal:
+        return filters.url("health", query={})
+    return back if "finding" in request.POST and "pid" not in place else filters.url("health", query=place)
+
+
+def _subject(chosen: Repair, selection: Selection, first: list[Finding]) -> dict[str, Any]:
+    """What the page says of the finding, if there is only one."""
+    if len(first) > 1:
+        return {"labels": {}}
+    [only] = first
+    path = only.path[: _LINKS_OFFERED + 1]
+    alike = ""
+    if chosen.kind in (DANGLING, ORPHAN) and selection.keys:
+        alike = filters.url("health-kind", chosen.kind.name, query={"related": pid_of(str(only.target))})
+    return {
+        "only": only,
+        "all_alike": alike,
+        "loop": [links for links in links_along(selection.registry, path).values() if links],
+        "loop_goes_on": path != only.path,
+        "labels": filters.labels_of([only.subject, only.target, *path]),
+    }
+
+
+def _previewed(chosen: Repair, preview: previews.Preview) -> dict[str, Any]:
+    steps, purged = preview.steps, preview.purged[: limits.PAGE_ROWS.value]
+    ends = [end for triple, _ in steps for end in (triple.subject, triple.object)]
+    skipped = [end for finding, _ in preview.outcome.reasons for end in (finding.subject, finding.target)]
+    return {
+        "preview": preview,
+        "steps": steps,
+        "purged": purged,
+        "to_repair": preview.total - preview.outcome.skipped,
+        "labels": filters.labels_of([*ends, *skipped, *purged]),
+        "warning": PARTIAL_LOAD_WARNING if chosen.kind in (DANGLING, ORPHAN) and not chosen.asks else "",
+        "final": chosen.mend is None and purge.is_final(),
+    }
+
+
+@page("registry", post="registry")
+def one_half(request: PageRequest) -> HttpResponse:
+    """For a site that records only one half by habit: mark the other term as not stored."""
+    terms = registry.current()
+    term = terms.term(request.GET.get("relationship", ""))
+    if term.inverse is None or term.inverse == term.uri:
+        raise Refusal("invalid", f"{term.name} has no other half that could go unstored.")
+    inverse = terms.by_uri[term.inverse]
+    saving = request.method == "POST"
+    with revisions.revising(request.actor, request.POST.get("note", ""), dry_run=not saving) as revision:
+        revision.save_term(Term.objects.get(pk=inverse.id), stored=False)
+    if saving:
+        messages.success(request, f"{inverse.name} is no longer stored. Its registry page can turn that back on.")
+        return redirect("health")
+    return render(request, "health/one_half.html", {"term": term, "inverse": inverse})
+
+
+@page("get")
+def suggestions(request: PageRequest) -> HttpResponse:
+    text = request.GET.get("to", "").strip()
+    hits = search.search(registry.current(), text, _SUGGESTIONS, dependents=True).items if text else []
+    return render(request, "health/suggestions.html", {"hits": hits})
