@@ -5,8 +5,8 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Generator, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -19,13 +19,24 @@ from rucore.limits import MIB
 # Less than either is read before a process would have started.
 MANY_FILES = 500
 _MANY_BYTES = 4 * MIB
+_VALUES_BETWEEN_COLLECTIONS = 200_000
 
 
 def batches(sources: Sequence[Source], now: datetime) -> Generator[Batch, None, None]:
-    if (os.cpu_count() or 1) > 1 and _is_large([path for path, _ in sources]):
-        yield from _from_second_process(sources, now)
-    else:
-        yield from reading.read(sources, now)
+    is_worth_it = (os.cpu_count() or 1) > 1 and _is_large([path for path, _ in sources])
+    with _seldom_collecting():
+        yield from (_from_second_process if is_worth_it else reading.read)(sources, now)
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A batch is many small values and no cycles, which the garbage collector would search again and again."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_VALUES_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _is_large(waiting: list[Path]) -> bool:
@@ -68,7 +79,7 @@ def _from_second_process(sources: Sequence[Source], now: datetime) -> Generator[
 
 def _serve() -> None:
     """The second process. It sends each batch, and then None or the reason for stopping."""
-    gc.set_threshold(100_000)
+    gc.set_threshold(_VALUES_BETWEEN_COLLECTIONS)
     output = sys.stdout.buffer
     try:
         for batch in reading.read(*pickle.load(sys.stdin.buffer)):
