@@ -2,7 +2,17 @@ import re
 
 from django.db import models
 
-FLAGS = ("follow_get", "follow_delete", "index_independent", "stored", "membership", "hierarchical")
+FLAG_MEANINGS = {
+    "follow_get": "Getting an object also gets the related object’s description.",
+    "follow_delete": "Purging an object purges the related object too.",
+    "index_independent": "Search finds the object by itself. If off, it is found through the related object.",
+    "stored": "The statement is written on the object. If off, it is only read off its inverse.",
+    "membership": "The object is a member of the related object, which makes that a collection.",
+    "hierarchical": "The object lies below the related object, and loops are refused.",
+}
+FLAGS = tuple(FLAG_MEANINGS)
+# As the specification's table writes them: FollowGet.
+FLAG_TITLES = {flag: flag.title().replace("_", "") for flag in FLAGS}
 
 
 def join_name(prefix: str, term: str) -> str:

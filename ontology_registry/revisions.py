@@ -13,7 +13,7 @@ from django.db.models import Max
 from ontology_registry import cautions, checks, registry
 from ontology_registry.cautions import counted
 from ontology_registry.ledger import Entry, ledger
-from ontology_registry.models import FLAGS, Ontology, RegistryVersion, Rename, Term, join_name
+from ontology_registry.models import FLAG_TITLES, FLAGS, Ontology, RegistryVersion, Rename, Term, join_name
 from rucore.access.actors import Actor
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import RELS_EXT, RELS_INT, trimmed
@@ -198,7 +198,7 @@ def _assign(row: Ontology | Term, fields: dict[str, Any]) -> dict[str, str]:
             value = trimmed(check_text(value, f"The {name}")).replace("\r\n", "\n")
         if getattr(row, name, None) != value:
             shown = ("on" if value else "off") if name in FLAGS else quoted(str(value))
-            changes[name] = f"{name} is {shown}"
+            changes[name] = f"{FLAG_TITLES.get(name, name)} is {shown}"
             setattr(row, name, value)
     return changes
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from ontology_registry.models import FLAG_MEANINGS
 from ontology_registry.revisions import Revision
 from rucore.rest.parameters import PageParameters, Text, WriteParameters, optional_text
 
@@ -36,12 +37,12 @@ class TermShape(serializers.Serializer):
     label = optional_text("What an ontology file calls the term.", allow_blank=True)  # type: ignore[assignment]
     definition = optional_text("Shown wherever the term is picked.", allow_blank=True)
     inverse = optional_text("Another term's name, this term's own if it is symmetric, or null.", allow_blank=True)
-    follow_get = _flag("`get` also returns the related object's description.")
-    follow_delete = _flag("Purging the subject purges the related object.")
-    index_independent = _flag("False: search finds the subject through the related object.")
-    stored = _flag("False: this half is never written, only read off its inverse.")
-    membership = _flag("The subject is a member of the related object, which makes that a collection.")
-    hierarchical = _flag("The subject lies below the related object, and loops are refused.")
+    follow_get = _flag(FLAG_MEANINGS["follow_get"])
+    follow_delete = _flag(FLAG_MEANINGS["follow_delete"])
+    index_independent = _flag(FLAG_MEANINGS["index_independent"])
+    stored = _flag(FLAG_MEANINGS["stored"])
+    membership = _flag(FLAG_MEANINGS["membership"])
+    hierarchical = _flag(FLAG_MEANINGS["hierarchical"])
 
 
 class TermParameters(TermShape, RevisionParameters):

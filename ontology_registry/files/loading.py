@@ -11,7 +11,7 @@ from ontology_registry import registry
 from ontology_registry.cautions import counted
 from ontology_registry.files.suggestions import suggest_pairs
 from ontology_registry.files.vocabulary import Property, Vocabulary
-from ontology_registry.models import FLAGS, Ontology, Term
+from ontology_registry.models import FLAG_TITLES, FLAGS, Ontology, Term
 from ontology_registry.registry import Registry, TermInfo
 from ontology_registry.revisions import Revision, revising
 from rucore.access.actors import Actor
@@ -30,7 +30,8 @@ class LoadedTerm(NamedTuple):
 
     @property
     def changes(self) -> list[str]:
-        return [name for name in _COMPARED if self.before and getattr(self.before, name) != getattr(self.term, name)]
+        was = self.before or self.term
+        return [FLAG_TITLES.get(name, name) for name in _COMPARED if getattr(was, name) != getattr(self.term, name)]
 
     @property
     def outcome(self) -> str:
@@ -162,7 +163,9 @@ class _Loader:
             flag for flag, value in described.flags.items() if term.was_chosen(flag) and getattr(term, flag) != value
         ]
         if kept:
-            self._warn(f"{term} keeps what an admin set for {', '.join(kept)}, though the file says otherwise.")
+            self._warn(
+                f"{term} keeps what an admin set for {', '.join(FLAG_TITLES[flag] for flag in kept)}, though the file says otherwise."
+            )
         return [(flag, value) for flag, value in described.flags.items() if flag not in kept]
 
     def _is_paired_otherwise(self, term: Term, described: Property) -> bool:

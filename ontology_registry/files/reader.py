@@ -1,6 +1,7 @@
 """Reading an RDFS or OWL file's properties."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
@@ -98,7 +99,7 @@ def _property(graph: Graph, node: URIRef, name: str, inverse: str | None) -> Pro
         prefix, term = split_name(name)
     label, definition = _wording(graph, node, _LABELS), _wording(graph, node, _DEFINITIONS)
     if not flags:
-        label, definition = " ".join(label.split()), _unwrapped(definition)
+        label, definition = _one_line(label), _unwrapped(definition)
     return Property(name, prefix, term, label, definition, inverse, flags)
 
 
@@ -113,14 +114,18 @@ def _wording(graph: Graph, node: Node, predicates: Sequence[URIRef]) -> str:
     return _NOT_TEXT.sub("\ufffd", min(found)[-1]).strip() if found else ""
 
 
+def _one_line(text: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(text.split()))
+
+
 def _unwrapped(text: str) -> str:
     """Paragraphs without the line breaks and indents of the file's layout."""
-    return "\n\n".join(" ".join(paragraph.split()) for paragraph in re.split(r"\n\s*\n", text))
+    return "\n\n".join(map(_one_line, re.split(r"\n\s*\n", text)))
 
 
 def _title(graph: Graph, namespace: str) -> str:
     described = [URIRef(namespace), URIRef(namespace.rstrip("#/")), *sorted(graph.subjects(RDF.type, OWL.Ontology))]
-    return next((" ".join(title.split()) for node in described if (title := _wording(graph, node, _TITLES))), "")
+    return next((_one_line(title) for node in described if (title := _wording(graph, node, _TITLES))), "")
 
 
 def _alias(graph: Graph, namespace: str) -> str:

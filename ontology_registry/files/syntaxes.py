@@ -21,6 +21,7 @@ _XML_BASE = f"{{{xml.XML_NAMESPACE}}}base"
 _XML_START = re.compile(r"\s*<(?:[?!]|[\w.-]+>|[\w.:-]+\s)")
 _HTML_START = re.compile(r"\s*<(?:!doctype )?html\b", re.IGNORECASE)
 _JSON_START = re.compile(r"\s*(?:\[\s*)?\{")
+_TURTLE_TEXT_OR_SPACE = re.compile(r"""("{3}|'{3}|"|')(?:\\.|(?!\1).)*+\1?|<[^>\n]*+|#[^\n]*+|\\.|\xa0""", re.DOTALL)
 _FORMATS = "Save the ontology as RDF/XML, Turtle or JSON-LD."
 
 
@@ -66,6 +67,8 @@ def _parse_xml(data: bytes) -> Parsed:
 
 
 def _parse_turtle(text: str) -> Graph:
+    # Text pasted from a web page has no-break spaces, which rdflib would take for part of a name.
+    text = _TURTLE_TEXT_OR_SPACE.sub(lambda found: " " if found[0] == "\xa0" else found[0], text)
     # rdflib's parser runs off the end of a file whose last line has no line break.
     return _graph(f"{text}\n", "turtle", "Turtle")
 
@@ -96,8 +99,8 @@ def _graph(data: str | bytes, syntax: str, called: str) -> Graph:
     try:
         parsed.parse(data=data, format=syntax, publicID=NO_BASE)
     except BadSyntax as error:
-        detail = f"The file is not valid Turtle at line {error.lines + 1}: {quoted(error._why)}."
-        raise Refusal("invalid", f"{detail} Mend it there, or use another copy of the ontology.") from None
+        detail = f"The file begins like neither XML nor JSON, and is not valid Turtle at line {error.lines + 1}"
+        raise Refusal("invalid", f"{detail}: {quoted(error._why)}.") from None
     except Exception as error:
         # rdflib's parsers have no error class in common, and fail on damaged files with built-in ones too.
         cause = re.sub(r"^.*?:\d+:\d+: ", "", str(error)) or type(error).__name__

@@ -32,7 +32,7 @@ def through_a_new_store(api, load, tmp_path):
 def test_a_new_store_reads_back_every_flag_and_word(through_a_new_store, registrar, name):
     def change():
         registrar.ontology("xml-maps", "info:maps/terms#", title="Maps & <plans>")
-        made = {"ontology": "xml-maps", "definition": 'Two  spaces,\na "quote", <b> & Zürich\\'}
+        made = {"ontology": "xml-maps", "definition": 'Two \xa0spaces,\na "quote", <b> & Zürich\\'}
         registrar.create(prefix="Was", term="Drawn From", follow_get=True, follow_delete=True, **made)
         registrar.create(name="a-source", inverse="wasDrawnFrom", stored=False, hierarchical=True, **made)
         registrar.create(name="isSheetOf", membership=True, index_independent=False, label="sheet of", **made)
@@ -60,7 +60,7 @@ def test_an_exported_file_does_not_overrule_an_admin(load, registrar, tmp_path):
     load(TURTLE)
     call_command("ontology", "export", "maps", str(tmp_path / "out.ttl"))
     registrar.change("hasInset", follow_get=True)
-    assert "hasInset keeps what an admin set for follow_get" in load(tmp_path / "out.ttl").err
+    assert "hasInset keeps what an admin set for FollowGet" in load(tmp_path / "out.ttl").err
     assert registrar.read("hasInset")["follow_get"]
 
 

@@ -33,6 +33,11 @@ def test_each_syntax_reads_the_same_however_it_was_saved(text, encoding, line_en
     assert gist(vocabulary) == EXPECTED
 
 
+@pytest.mark.parametrize(("plain", "pasted"), [(" ", "\xa0"), ("ü", "u\u0308")])
+def test_spaces_and_accents_of_pasted_text_read_as_plain_ones(plain, pasted):
+    assert gist(read_vocabulary(TURTLE.replace(plain, pasted).encode())) == EXPECTED
+
+
 def test_a_code_page_that_had_to_be_guessed_is_named():
     vocabulary = read_vocabulary(TURTLE.encode("cp1252"))
     assert gist(vocabulary) == EXPECTED

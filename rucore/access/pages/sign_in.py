@@ -5,6 +5,7 @@ from typing import cast
 from django.contrib import auth, messages
 from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
 from django.contrib.auth.views import LoginView
+from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.urls import reverse
 
@@ -25,10 +26,21 @@ class SignInForm(AuthenticationForm):
 
 
 class OwnPasswordForm(PasswordChangeForm):
-    error_messages = PasswordChangeForm.error_messages | {
-        "password_incorrect": "That is not your current password.",
-        "password_mismatch": "The two new passwords differ.",
-    }
+    error_messages = PasswordChangeForm.error_messages | {"password_mismatch": "The two new passwords differ."}
+
+    def __init__(self, request: PageRequest) -> None:
+        super().__init__(cast(Person, request.user), request.POST or None)
+        self.request = request
+        self.fields["old_password"].label = "Current password"
+        self.fields["new_password1"].help_text = "At least 8 characters. A few words are easy to remember."
+        self.fields["new_password2"].label, self.fields["new_password2"].help_text = "New password again", ""
+
+    def clean_old_password(self) -> str:
+        """Checked as a sign-in is, so that guessing is slowed here too."""
+        typed: str = self.cleaned_data["old_password"]
+        if not auth.authenticate(self.request, username=self.request.actor.name, password=typed):
+            raise ValidationError("That is not your current password.")
+        return typed
 
 
 sign_in = LoginView.as_view(template_name="access/login.html", form_class=SignInForm)
@@ -42,7 +54,7 @@ def sign_out(request: PageRequest) -> HttpResponse:
 
 @page("get", post="get")
 def own_password(request: PageRequest) -> HttpResponse:
-    form = OwnPasswordForm(cast(Person, request.user), request.POST or None)
+    form = OwnPasswordForm(request)
     if form.is_valid():
         auth.update_session_auth_hash(request, form.save())
         messages.success(request, "Your password is changed, and you are signed out everywhere else.")
