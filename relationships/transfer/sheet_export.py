@@ -7,6 +7,7 @@ from relationships import pairs, statements
 from relationships.pairs import PairFilter
 from relationships.scope import Scope
 from relationships.statements import Placed
+from rucore.database.snapshots import snapshot
 from rucore.formats.identifiers import written
 from rucore.formats.namespaces import XSD
 from rucore.formats.sheet_writer import sheet_chunks
@@ -22,14 +23,15 @@ _LONGEST_LABEL = 5_000
 
 def export_sheet(registry: Registry, format: str, chosen: PairFilter) -> Iterator[bytes]:
     """A `csv` or `xlsx` file, a piece at a time. A filter with no collection stands for the whole store."""
-    return sheet_chunks(format, HEADER, rows(registry, chosen))
+    with snapshot():
+        yield from sheet_chunks(format, HEADER, _rows(registry, chosen))
 
 
 def template(format: str) -> Iterator[bytes]:
     return sheet_chunks(format, TEMPLATE_HEADER, [])
 
 
-def rows(registry: Registry, chosen: PairFilter) -> Iterator[tuple[str, ...]]:
+def _rows(registry: Registry, chosen: PairFilter) -> Iterator[tuple[str, ...]]:
     if chosen.text or chosen.incomplete or chosen.without_models:
         for pair in pairs.stream(registry, chosen):
             yield _row(registry, pair.link, pair.label, pair.related_label)

@@ -1,0 +1,63 @@
+import sys
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandError, CommandParser
+from rich.console import Console
+from rich.progress import Progress
+
+from relationships.transfer.sheet_apply import SheetReport, apply_sheet, load_sheet
+from rucore.commands import StoreCommand
+from rucore.errors import Refusal
+
+
+class Command(StoreCommand):
+    help = "Add, delete and replace links from a CSV, TSV, XLSX, XLS or ODS sheet, as one change."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("sheet", metavar="SHEET", help="the file; - is standard input")
+        parser.add_argument("--dry-run", action="store_true", help="check every row, and save nothing")
+        parser.add_argument("--skip-errors", action="store_true", help="apply the good rows even if others are bad")
+        parser.add_argument("--json", action="store_true", help="print the report as JSON")
+        parser.add_argument("--note", default="", help="for the history")
+        parser.add_argument("--worksheet", default="", metavar="NAME", help="if several worksheets hold links")
+        parser.add_argument("--encoding", default="", help="of a text file that is not Unicode, such as cp1250")
+
+    def handle(self, *args: Any, dry_run: bool, skip_errors: bool, **options: Any) -> None:
+        report = self._apply(dry_run, skip_errors, options)
+        if options["json"]:
+            self.print_json(report.as_json())
+        else:
+            for level, row, _, detail in report.problems:
+                self.stdout.write(f"{f'Row {row}: {level}' if row else level.title()}: {detail}")
+            self.stdout.write(report.sentence(dry_run=dry_run))
+        if report.change:
+            self.say(f"Saved as change {report.change}, which can be undone in the history.")
+        if report.refused and report.ready:
+            self.say("Mend the rows with errors, or add --skip-errors to apply the others.")
+        if report.refused or report.bad:
+            raise CommandError("")
+
+    def _apply(self, dry_run: bool, skip_errors: bool, options: dict[str, Any]) -> SheetReport:
+        try:
+            sheet = load_sheet(_read(options["sheet"]), worksheet=options["worksheet"], encoding=options["encoding"])
+        except Refusal as refusal:
+            return SheetReport.unreadable(refusal)
+        console = Console(stderr=True)
+        with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+            rows = bar.add_task("Checking rows" if dry_run else "Applying rows", total=len(sheet.rows))
+            return apply_sheet(
+                sheet,
+                self.actor,
+                note=options["note"],
+                dry_run=dry_run,
+                skip_errors=skip_errors,
+                progress=lambda done, total: bar.update(rows, completed=done),
+            )
+
+
+def _read(name: str) -> bytes:
+    try:
+        return sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes()
+    except OSError as error:
+        raise Refusal("invalid", f"{name}: {error.strerror}.") from None

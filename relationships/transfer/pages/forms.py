@@ -1,0 +1,135 @@
+"""The forms of the Import and export page."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+
+from ontology_registry.registry import Registry
+from relationships.pairs import PairFilter
+from relationships.scope import Scope
+from rucore.errors import Refusal, unknown_object
+from rucore.formats.identifiers import parse_pid
+from rucore.formats.rules import check_text
+from rucore.formats.sheet_encoding import CODE_PAGES
+from rucore.objects import storage
+
+EXPORT_FORMATS = {
+    "xlsx": "Spreadsheet (XLSX)",
+    "csv": "Spreadsheet (CSV)",
+    "turtle": "RDF (Turtle)",
+    "ntriples": "RDF (N-Triples)",
+    "rels": "RELS-EXT and RELS-INT documents (zip)",
+    "foxml": "FOXML (zip)",
+}
+ENCODINGS = CODE_PAGES | {
+    "cp1253": "Greek (Windows)",
+    "cp1254": "Turkish (Windows)",
+    "cp1255": "Hebrew (Windows)",
+    "cp1256": "Arabic (Windows)",
+    "cp1257": "Baltic (Windows)",
+    "cp932": "Japanese (Windows)",
+    "gb18030": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp949": "Korean (Windows)",
+}
+
+
+@contextmanager
+def _as_field_error() -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        raise forms.ValidationError(refusal.detail) from None
+
+
+class SheetForm(forms.Form):
+    sheet = forms.FileField(
+        label="Spreadsheet",
+        help_text="XLSX, XLS, ODS, CSV or TSV.",
+        error_messages={"required": "Choose a spreadsheet.", "empty": "That file is empty."},
+    )
+
+
+class _FilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class _FilesField(forms.FileField):
+    widget = _FilesInput
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        clean_one = super().clean
+        return [clean_one(file, initial) for file in data or [None]]
+
+
+class IngestForm(forms.Form):
+    files = _FilesField(
+        label="Files",
+        help_text="FOXML, RELS-EXT or RELS-INT files, or zip and tar archives of them.",
+        allow_empty_file=True,
+        error_messages={"required": "Choose at least one file."},
+    )
+    update = forms.BooleanField(
+        label="Update objects that are already here",
+        help_text="Each becomes what its file says, in one change that can be undone. Otherwise it is left alone.",
+        required=False,
+    )
+
+
+class RunForm(forms.Form):
+    """What a job's page can ask for when it runs the same upload again."""
+
+    dry_run = forms.BooleanField(required=False)
+    skip_errors = forms.BooleanField(required=False)
+    note = forms.CharField(required=False, max_length=1_000)
+    worksheet = forms.CharField(required=False, max_length=255)
+    encoding = forms.ChoiceField(required=False, choices=ENCODINGS)
+
+    def clean_note(self) -> str:
+        with _as_field_error():
+            return check_text(self.cleaned_data["note"], "The note")
+
+
+class ExportForm(forms.Form):
+    format = forms.ChoiceField(choices=EXPORT_FORMATS)
+    collection = forms.CharField(
+        required=False,
+        help_text="Its PID. Leave this empty for the whole store.",
+        widget=forms.TextInput({"list": "collections", "autocomplete": "off"}),
+    )
+    deep = forms.BooleanField(label="Include everything below the collection’s members", required=False)
+    relationship = forms.CharField(
+        required=False,
+        help_text="Leave this empty for all.",
+        widget=forms.TextInput({"list": "terms", "autocomplete": "off"}),
+    )
+    # These come from a collection's list of pairs.
+    q = forms.CharField(required=False)
+    incomplete = forms.BooleanField(required=False)
+    models = forms.CharField(required=False)
+
+    def __init__(self, registry: Registry, data: Any = None) -> None:
+        super().__init__(data)
+        self._registry = registry
+
+    def clean_collection(self) -> str:
+        with _as_field_error():
+            pid = self.cleaned_data["collection"] and parse_pid(self.cleaned_data["collection"])
+            # A collection that is absent may still have members.
+            if pid and not storage.labels([pid]) and not next(Scope(self._registry, pid).member_batches(1), None):
+                raise unknown_object(pid)
+        return str(pid)
+
+    def clean_relationship(self) -> str:
+        with _as_field_error():
+            name: str = self.cleaned_data["relationship"]
+            return name and self._registry.predicate(name)
+
+    def chosen(self) -> PairFilter:
+        data = self.cleaned_data
+        if not data["collection"]:
+            return PairFilter("", data["relationship"])
+        narrowed = (data["q"], data["incomplete"], data["models"] == "0")
+        return PairFilter(data["collection"], data["relationship"], data["deep"], *narrowed)

@@ -1,0 +1,110 @@
+"""The list of jobs, and a job's own page."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django_htmx.http import HttpResponseClientRefresh
+
+from relationships.models import Change
+from relationships.transfer.jobs import channel, queue, uploads
+from relationships.transfer.models import Job
+from relationships.transfer.pages.attachments import attachment
+from relationships.transfer.pages.forms import ENCODINGS, RunForm
+from rucore import limits, paging, sql
+from rucore.errors import Refusal
+from rucore.formats.sheet_writer import MEDIA_TYPES, csv_chunks
+from rucore.pages import PageRequest, go, page, show
+
+_CHANGES_SHOWN = 20
+
+
+def listed_jobs(limit: int, cursor: str | None = None) -> paging.Page[Job]:
+    """Newest first."""
+    before = paging.decode_cursor(cursor, int)
+    jobs = Job.objects.filter(pk__lt=before[0]) if before else Job.objects.all()
+    return paging.take((([job.pk], job) for job in jobs.order_by("-pk")[: limit + 1]), limit)
+
+
+@page("add")
+def job_list(request: PageRequest) -> HttpResponse:
+    jobs = listed_jobs(limits.PAGE_ROWS.value, request.GET.get("cursor"))
+    return show(request, "transfer/jobs.html", {"jobs": jobs, "days": limits.JOB_DAYS.value})
+
+
+@page("add")
+def job_page(request: PageRequest, number: int) -> HttpResponse:
+    job = _job(number)
+    if job.active:
+        return show(request, "transfer/job.html", {"job": job, **_progress(job)}, "progress")
+    if request.htmx.target == "progress":
+        return HttpResponseClientRefresh()
+    return show(request, "transfer/job.html", {"job": job, **_result(job, request.GET.get("cursor"))})
+
+
+def _job(number: int) -> Job:
+    if job := Job.objects.filter(pk=number).first():
+        return job
+    raise Refusal("not-found", f"There is no job {number}. Finished jobs are kept for {limits.JOB_DAYS.value} days.")
+
+
+def _progress(job: Job) -> dict[str, Any]:
+    waiting = job.state == Job.State.WAITING
+    return {
+        "progress": None if waiting else channel.progress_of(job),
+        "ahead": Job.objects.filter(state__in=Job.ACTIVE, pk__lt=job.pk).count() if waiting else 0,
+        "cancelling": channel.cancel_asked(job),
+    }
+
+
+def _result(job: Job, cursor: str | None) -> dict[str, Any]:
+    limit, after = limits.PAGE_ROWS.value, paging.decode_cursor(cursor, int) or (0,)
+    problems = job.problems.filter(number__gt=after[0]).order_by("number")[: limit + 1]
+    changes = job.report.get("changes", [])
+    followers: QuerySet[Job] = job.followers.exclude(state__in=[Job.State.FAILED, Job.State.CANCELLED])
+    return {
+        "problems": paging.take((([problem.number], problem) for problem in problems), limit),
+        "changes": Change.objects.filter(pk__in=changes[:_CHANGES_SHOWN]).order_by("pk"),
+        "undone": len(changes) == 1 and Change.objects.filter(undoes=changes[0]).first(),
+        "carried_out": followers.filter(dry_run=False).last(),
+        "upload_kept": uploads.is_kept(job.upload),
+        "encodings": ENCODINGS,
+    }
+
+
+@page("add", post="add", get=False)
+def cancel(request: PageRequest, number: int) -> HttpResponse:
+    job = _job(number)
+    if job.active:
+        channel.ask_to_cancel(job)
+    return go(request, job.get_absolute_url())
+
+
+@page("add", post="add", get=False)
+def run_again(request: PageRequest, number: int) -> HttpResponse:
+    """Carry out a dry run, or repeat a job, with the upload that it already has."""
+    earlier, form = _job(number), RunForm(request.POST)
+    if earlier.kind == Job.Kind.INGEST:
+        request.actor.require("ingest")
+    if not form.is_valid():
+        raise Refusal("invalid", " ".join(str(error) for errors in form.errors.values() for error in errors))
+    options = {name: value for name, value in form.cleaned_data.items() if value and name != "dry_run"}
+    job = queue.follow(request.actor, earlier, options, dry_run=form.cleaned_data["dry_run"])
+    return go(request, job.get_absolute_url())
+
+
+@page("add")
+def problems_csv(request: PageRequest, number: int) -> HttpResponseBase:
+    job = _job(number)
+    of_sheet = job.kind == Job.Kind.SHEET
+    fields = ["level", "place", *["pid"] * (not of_sheet), "code", "detail"]
+    header = [{"place": "row" if of_sheet else "file"}.get(name, name) for name in fields]
+
+    def rows() -> Iterator[Any]:
+        for start in range(0, job.problems.count(), sql.CHUNK):
+            numbers = (start + 1, start + sql.CHUNK)
+            yield from job.problems.filter(number__range=numbers).order_by("number").values_list(*fields)
+
+    return attachment(csv_chunks(header, rows()), MEDIA_TYPES["csv"], f"job-{job.pk}-problems.csv")

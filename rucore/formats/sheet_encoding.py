@@ -1,0 +1,137 @@
+"""The text of a CSV or TSV file, whichever way its characters were saved."""
+
+import codecs
+import re
+import unicodedata
+from typing import NamedTuple
+
+from rucore.errors import Refusal, quoted
+
+# UTF-32's marks come first, since one of them begins as UTF-16's does.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+# Which of every four bytes are zero when ASCII is saved wide with no mark.
+_WIDE = {(1, 2, 3): "utf-32-le", (0, 1, 2): "utf-32-be", (1, 3): "utf-16-le", (0, 2): "utf-16-be"}
+# What Excel's kinds of CSV use in Europe and the Americas, the likeliest first.
+CODE_PAGES = {
+    "cp1252": "Western European (Windows)",
+    "mac_roman": "Western European (Mac)",
+    "cp1250": "Central European (Windows)",
+    "cp1251": "Cyrillic (Windows)",
+    "cp850": "Western European (DOS)",
+}
+_ALPHABETS = [
+    frozenset(letters)
+    for letters in (
+        *("àâæçéèêëîïôœùûü", "äöüßé", "áéíóúüñ", "áàâãçéêíóôõú", "àèéìòóù", "àçèéíïòóúü", "åæøé", "åäöé", "áðéíóúýþæö"),
+        *("áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "ąćęłńóśźż", "áéíóöőúüű", "čćđšž", "ăâîşţ"),
+    )
+]
+_CYRILLIC = re.compile("[а-яёіїєґ]+")
+_MARKS_OF_WRITING = frozenset("\xa0‘’“”„«»–—…•°©®€£§¿¡×½·™ºª")
+_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+_LETTERS = re.compile(r"[^\W\d_ºª½]+")
+# A Mac's ñ, í and ó are dashes and apostrophes on Windows, so it matters where those stand.
+_MARK_IN_A_WORD = re.compile(r"[^\W\d_][^\w\s][^\W\d_]")
+_FAIR_MARK = re.compile(r"’(?=(?:[stdm]|ll|re|ve)\b)|(?:\b\w|qu|ll)’|–(?=[A-Z])|—(?=\w\w|[aI])|·")
+_WORDS_SAMPLED = 2_000
+
+
+class Decoded(NamedTuple):
+    text: str
+    # The code page, if nothing in the file said which it is.
+    guessed: str = ""
+
+
+def decode(data: bytes, encoding: str = "") -> Decoded:
+    """A byte-order mark outranks `encoding`."""
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "")
+    if known := marked or encoding or _wide(data[:4000]):
+        return Decoded(_strictly(data, known).lstrip("\ufeff"))
+    try:
+        return Decoded(data.decode())
+    except UnicodeDecodeError:
+        pass
+    # Rows pasted together from two files may be partly UTF-8.
+    lines = [(line, _as_utf8(line)) for line in data.splitlines(keepends=True)]
+    legacy = b"".join(line for line, text in lines if text is None)
+    if page := _likeliest_code_page(legacy):
+        return Decoded("".join(line.decode(page) if text is None else text for line, text in lines), page)
+    return _last_resort(data)
+
+
+def _strictly(data: bytes, encoding: str) -> str:
+    try:
+        text = data.decode(encoding)
+        # Some codecs let half a character through.
+        text.encode()
+    except LookupError:
+        raise Refusal("invalid", f"{quoted(encoding)} is not an encoding. Try utf-8, cp1252 or mac_roman.") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        detail = f"Line {line} is not valid {encoding} text. Save the sheet again as XLSX, or as CSV UTF-8."
+        raise Refusal("invalid", detail) from None
+    return text
+
+
+def _wide(start: bytes) -> str:
+    zeros = tuple(place for place in range(4) if start[place::4].count(0) * 8 > len(start))
+    return _WIDE.get(zeros, "")
+
+
+def _as_utf8(line: bytes) -> str | None:
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return None
+
+
+def _likeliest_code_page(data: bytes) -> str:
+    """The code page in which most words look like words.
+
+    Statistical detectors need more accented text than the few names that a sheet of PIDs holds.
+    """
+    words = list({word: None for word in _WORD.findall(data) if not word.isascii()})[:_WORDS_SAMPLED]
+    # Only old Macs end lines with a bare carriage return.
+    pages = sorted(CODE_PAGES, key=lambda page: page != "mac_roman") if b"\n" not in data else CODE_PAGES
+    scores = {page: sum(_is_word(word.decode(page)) for word in words) for page in pages if _decodes(data, page)}
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best] * 2 >= len(words) or len(words) < 2 else ""
+
+
+def _decodes(data: bytes, page: str) -> bool:
+    return "\ufffd" not in data.decode(page, "replace")
+
+
+def _is_word(text: str) -> bool:
+    if not set(_LETTERS.sub("", text)) <= _MARKS_OF_WRITING:
+        return False
+    return not _MARK_IN_A_WORD.search(_FAIR_MARK.sub(" ", text)) and all(map(_is_spelt_well, _LETTERS.findall(text)))
+
+
+def _is_spelt_well(word: str) -> bool:
+    if word.isascii():
+        return True
+    if not (word.islower() or word.istitle() or (word.isupper() and len(word) > 1)):
+        return False
+    lower = word.lower()
+    if unicodedata.name(lower[0], "").startswith("CYRILLIC"):
+        return bool(_CYRILLIC.fullmatch(lower))
+    accented = [letter for letter in lower if not letter.isascii()]
+    # No Latin word of any length is all accents, and none starts with Ê, which is a Mac's no-break space.
+    if (len(accented) == len(word) and len(word) > 1) or (word[0] == "Ê" and word != "Être"):
+        return False
+    return any(alphabet.issuperset(accented) for alphabet in _ALPHABETS)
+
+
+def _last_resort(data: bytes) -> Decoded:
+    from charset_normalizer import from_bytes
+
+    found = from_bytes(data).best()
+    page = found.encoding if found else "latin_1"
+    return Decoded(data.decode(page, "replace"), page)
