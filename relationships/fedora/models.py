@@ -2,9 +2,16 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.db import models
 
+from rucore import sql
 from rucore.fields import IdentifierField
+
+
+def is_linked() -> bool:
+    """The store stays linked until `fedora unlink`, so that a process started without the setting loses no edit."""
+    return bool(settings.FEDORA_URL or sql.rows("SELECT 1 FROM fedora_remote LIMIT 1"))
 
 
 class Link(models.Model):

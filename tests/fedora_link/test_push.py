@@ -54,7 +54,7 @@ def test_the_note_is_saved_or_lost_with_its_edit(pulled, store):
     assert not Note.objects.exists()
 
 
-def test_notes_cost_an_edit_two_queries_and_an_unlinked_site_none(pulled, store, settings):
+def test_notes_cost_an_edit_two_queries_and_an_unlinked_site_one(pulled, link, store, settings):
     def queries(text):
         with CaptureQueriesContext(connection) as captured:
             store.link(text)
@@ -62,7 +62,8 @@ def test_notes_cost_an_edit_two_queries_and_an_unlinked_site_none(pulled, store,
 
     assert queries("a hasPart b") == 2
     settings.FEDORA_URL = ""
-    assert queries("a hasPart c") == 0
+    link.run("unlink", "--force")
+    assert queries("a hasPart c") == 1
 
 
 @pytest.mark.parametrize(("name", "writes"), [("a", 1), ("b", 2)], ids=["with RELS-EXT", "without"])

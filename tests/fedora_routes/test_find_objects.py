@@ -79,8 +79,20 @@ def test_wildcards_agree_with_fnmatch(fedora, store):
 
 @pytest.mark.parametrize(
     "query",
-    ["pid", "pid ~a", "title=x", "pid=t:*", "label>a", "cDate~2*", "mDate>soon", "label~'open", "label~it's", "pid~a=b"]
-    + ["pid~* " * 21, "label~" + "a" * 1001],
+    [
+        "pid",
+        "pid ~a",
+        "title=x",
+        "pid=t:*",
+        "label>a",
+        "cDate~2*",
+        "mDate>soon",
+        "label~'open",
+        "label~it's",
+        "pid~a=b",
+        "pid~* " * 21,
+        "label~" + "a" * 1001,
+    ],
     ids=lambda query: query[:12],
 )
 def test_a_bad_query_is_refused_with_a_reason(fedora, query):

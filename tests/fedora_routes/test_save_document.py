@@ -218,5 +218,5 @@ def test_an_unreadable_datastream_is_neither_read_nor_written(fedora):
 
 def test_the_queries_do_not_grow_with_the_document(fedora, store, django_assert_max_num_queries):
     store.state("a hasPart b")
-    with django_assert_max_num_queries(28):
+    with django_assert_max_num_queries(29):
         fedora.ok(f"PUT {RELS}", rels(*[f"hasPart p{number}" for number in range(400)]), content_type="")

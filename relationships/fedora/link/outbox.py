@@ -1,10 +1,12 @@
 """The notes that edits leave for Fedora, each in its edit's own transaction."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from django.conf import settings
@@ -12,7 +14,7 @@ from django.conf import settings
 from relationships.edits import Edit, editing
 from relationships.fedora.link.copies import Copy
 from relationships.fedora.link.differences import Touched, changed
-from relationships.fedora.models import Note, Tombstone
+from relationships.fedora.models import Note, Tombstone, is_linked
 from relationships.models import Change
 from relationships.statements import Placed
 from rucore import sql
@@ -21,9 +23,15 @@ from rucore.errors import Refusal
 from rucore.formats.records import Record, timestamp
 from rucore.formats.triples import Triple
 
+log = logging.getLogger(__name__)
+
 # The actor of what is read from Fedora, which is not sent back.
 FEDORA = Actor("Fedora", "system")
 PULL = "pull"
+WITHOUT_ADDRESS = (
+    "This store is linked to a Fedora, but RUCORE_FEDORA_URL is not set here. "
+    "Edits are kept for a process that has it. To end the link, run `rucore fedora unlink`."
+)
 
 
 @dataclass
@@ -44,8 +52,10 @@ def locked() -> Iterator[Edit]:
 
 def note_edit(edit: Edit, **_: Any) -> None:
     """Receives `edits.saved`."""
-    if not settings.FEDORA_URL or edit.actor is FEDORA:
+    if edit.actor is FEDORA or not is_linked():
         return
+    if not settings.FEDORA_URL:
+        _warn_once()
     records = edit.delta.records
     added, removed = _by_object(edit.delta.added), _by_object(edit.delta.removed)
     notes = {pid: Touched({*added[pid], *removed[pid]}) for pid in dict.fromkeys([*records, *added, *removed])}
@@ -89,6 +99,11 @@ def unsent(pids: Collection[str]) -> dict[str, Unsent]:
     return dict(found)
 
 
+@cache
+def _warn_once() -> None:
+    log.warning(WITHOUT_ADDRESS)
+
+
 def _by_object(placed: Placed) -> dict[str, list[Triple]]:
     grouped = defaultdict(list)
     for triple in sorted(placed, key=placed.__getitem__):
@@ -122,7 +137,8 @@ def _bury(edit: Edit, copies: list[Copy]) -> None:
             f"Change {edit.undoes} read objects from Fedora, and undoing it would delete them there. "
             "To delete an object, purge it.",
         )
-    graves = [Tombstone(copy.record.pid, copy.dumps(), settings.FEDORA_PURGE) for copy in copies]
+    destroy = bool(settings.FEDORA_URL and settings.FEDORA_PURGE)
+    graves = [Tombstone(copy.record.pid, copy.dumps(), destroy) for copy in copies]
     Tombstone.objects.bulk_create(
         graves, batch_size=500, update_conflicts=True, unique_fields=["pid"], update_fields=["copy", "destroy"]
     )

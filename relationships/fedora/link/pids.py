@@ -7,9 +7,10 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet
 
-from relationships.fedora.models import ReservedPid
+from relationships.fedora.models import ReservedPid, is_linked
 from rucore.formats.identifiers import MAX_ID_LENGTH
 from rucore.objects import minting, storage
+from rucore.objects.models import PidCounter
 
 if TYPE_CHECKING:
     from relationships.fedora.link.calls import Fedora
@@ -20,7 +21,7 @@ STOCK = 100
 def mint(count: int = 1, namespace: str = "") -> list[str]:
     """As `minting.mint`. It never calls Fedora: when the reserve is empty, it makes random PIDs instead."""
     namespace = namespace or settings.PID_NAMESPACE
-    if not settings.FEDORA_URL:
+    if not is_linked():
         return minting.mint(count, namespace)
     # Minting none refuses a bad namespace.
     minting.mint(0, namespace)
@@ -44,6 +45,15 @@ def restock(fedora: "Fedora") -> None:
     if is_low():
         given = fedora.next_pids(STOCK, settings.PID_NAMESPACE)
         ReservedPid.objects.bulk_create([ReservedPid(pid=pid) for pid in given], ignore_conflicts=True)
+
+
+def count_on_alone() -> None:
+    """Go on from Fedora's numbering, so that the PID of an object purged under the link is not given out again."""
+    for pid in ReservedPid.objects.values_list("pid", flat=True):
+        namespace, _, number = pid.partition(":")
+        if number.isdecimal() and len(number) < 19:
+            PidCounter.objects.get_or_create(namespace=namespace)
+            PidCounter.objects.filter(namespace=namespace, last__lt=int(number)).update(last=int(number))
 
 
 def _reserved(namespace: str) -> QuerySet[ReservedPid]:

@@ -6,7 +6,7 @@ from django.http import HttpResponse
 from django.urls import reverse
 
 from relationships.fedora.link import outbox, pull, push, status
-from relationships.fedora.models import Link, Remote, Waiting
+from relationships.fedora.models import Link, Remote, Waiting, is_linked
 from relationships.models import Change
 from rucore import limits, paging
 from rucore.errors import Refusal
@@ -32,6 +32,7 @@ def overview(request: PageRequest) -> HttpResponse:
     unread = list(status.unread()[:limit])
     context = {
         "status": status.current(),
+        "was_linked": is_linked(),
         "waiting": waiting,
         "only_failed": only_failed,
         "unread": unread,

@@ -98,7 +98,10 @@ def parse_date(text: str) -> datetime | None:
 
 
 def date(request: HttpRequest, name: str) -> datetime | None:
-    text = request.GET.get(name, "")
+    return checked_date(request.GET.get(name, ""), name)
+
+
+def checked_date(text: str, name: str) -> datetime | None:
     moment = parse_date(text)
     if text and not moment:
         raise Malformed(f"{name} must be a date in UTC, like 2020-01-02T03:04:05.120Z, not {quoted(text)}.")

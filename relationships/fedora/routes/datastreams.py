@@ -12,7 +12,7 @@ from lxml import etree
 from relationships.fedora.routes import answers, saving, versions
 from relationships.fedora.routes.answers import xml_response
 from relationships.fedora.routes.auth import FedoraRequest
-from relationships.fedora.routes.calls import base_url, call, date, flag, no_content_held
+from relationships.fedora.routes.calls import base_url, call, checked_date, date, flag, no_content_held
 from relationships.fedora.routes.versions import Version
 from rucore import limits
 from rucore.errors import quoted
@@ -57,8 +57,9 @@ def _profile(request: FedoraRequest, pid: str, dsid: str) -> HttpResponse:
 
 
 @call(GET="get")
-def content(request: FedoraRequest, pid: str, dsid: str) -> HttpResponse:
-    version = versions.require(storage.load_one(pid), dsid, date(request, "asOfDateTime"))
+def content(request: FedoraRequest, pid: str, dsid: str, as_of: str = "") -> HttpResponse:
+    when = checked_date(as_of, "The last part of the path") if as_of else date(request, "asOfDateTime")
+    version = versions.require(storage.load_one(pid), dsid, when)
     info = version.info
     if dsid not in HELD:
         raise no_content_held(f"give the content of {quoted(dsid)}")

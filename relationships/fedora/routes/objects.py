@@ -35,6 +35,11 @@ def digital_object(request: FedoraRequest, pid: str) -> HttpResponse:
     return {"POST": ingest, "PUT": _modify, "DELETE": _purge}.get(request.method or "", _profile)(request, pid)
 
 
+@call(GET="get")
+def profile(request: FedoraRequest, pid: str) -> HttpResponse:
+    return _profile(request, pid)
+
+
 def _profile(request: FedoraRequest, pid: str) -> HttpResponse:
     record, dated = storage.load_one(pid), answers.dated("dateTime", date(request, "asOfDateTime"))
     models = [triple.object for triple in stated(pid, HAS_MODEL) if isinstance(triple.object, str)]

@@ -31,4 +31,13 @@ urlpatterns = [
     _route(f"{_DATASTREAM}/history", datastreams.datastream_history),
     _route("objects/[^/]+/methods(?:/.*)?", objects.not_served, what="disseminators"),
     _route("objects/[^/]+/validate", objects.not_served, what="content model validation; use `rucore verify`"),
+    # The addresses from before the REST API, which many scripts still read.
+    _route("get/(?P<pid>[^/]+)", objects.profile),
+    _route("get/(?P<pid>[^/]+)/(?P<dsid>[^/:]+)", datastreams.content),
+    _route("get/(?P<pid>[^/]+)/(?P<dsid>[^/:]+)/(?P<as_of>[^/]+)", datastreams.content),
+    _route("get/[^/]+/[^/]+:[^/]+/.+", objects.not_served, what="disseminators"),
+    _route("(?:services|wsdl)(?:/.*)?", objects.not_served, what="SOAP API; use the REST calls"),
+    _route("oai", objects.not_served, what="OAI provider"),
+    _route("search", objects.not_served, what="search form; use /fedora/objects"),
+    _route("user", objects.not_served, what="user attributes; /fedora/describe tests a key"),
 ]

@@ -10,11 +10,12 @@ from django.core.management import CommandError, CommandParser
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from relationships.fedora.link import leases, pids, pull, push, status, watch
+from relationships.fedora.link import leases, leaving, outbox, pids, pull, push, status, watch
 from relationships.fedora.link.calls import Fedora
 from relationships.fedora.link.connection import Failure
 from relationships.fedora.link.on_demand import SECONDS
 from relationships.fedora.link.storing import Pulled
+from relationships.fedora.models import is_linked
 from rucore.commands import StoreCommand
 from rucore.errors import Refusal
 from rucore.formats.identifiers import parse_pid
@@ -40,12 +41,17 @@ class Command(StoreCommand):
             "--json", action="store_true"
         )
         actions.add_parser("discard", help="give up an object's waiting edits").add_argument("pid", metavar="PID")
+        unlinking = actions.add_parser("unlink", help="end the link, and let the store stand alone")
+        unlinking.add_argument("--force", action="store_true", help="even if some edits were never sent")
 
     def handle(self, *args: Any, action: str, **options: Any) -> None:
         if action == "status":
             self.show_status(options["json"])
         elif action == "discard":
             self.discard(parse_pid(options["pid"]))
+        elif action == "unlink":
+            leaving.unlink(force=options["force"])
+            self.stdout.write("The store stands alone now.")
         else:
             with Fedora() as fedora:
                 if options["watch"]:
@@ -148,6 +154,8 @@ class Command(StoreCommand):
 
 
 def _ask_server() -> dict[str, str | None]:
+    if is_linked() and not settings.FEDORA_URL:
+        return {"version": None, "problem": outbox.WITHOUT_ADDRESS}
     try:
         with Fedora(min(SECONDS, settings.FEDORA_TIMEOUT_SECONDS)) as fedora:
             return {"version": fedora.version(), "problem": None}
