@@ -9,11 +9,12 @@ from django.utils import timezone
 
 
 class Job(models.Model):
-    """One run of an uploaded sheet, or of uploaded objects."""
+    """One run of an uploaded sheet, of uploaded objects, or of a large repair."""
 
     class Kind(models.TextChoices):
         SHEET = "sheet"
         INGEST = "ingest"
+        REPAIR = "repair"
 
     class State(models.TextChoices):
         WAITING = "waiting"
@@ -51,6 +52,8 @@ class Job(models.Model):
         db_table = "job"
 
     def __str__(self) -> str:
+        if self.kind == self.Kind.REPAIR:
+            return self.title
         if self.dry_run:
             return f"Dry run of {self.title}"
         return f"{'Apply' if self.kind == self.Kind.SHEET else 'Load'} {self.title}"
@@ -61,6 +64,11 @@ class Job(models.Model):
     @property
     def active(self) -> bool:
         return self.state in self.ACTIVE
+
+    @property
+    def note(self) -> str:
+        """For the history."""
+        return self.options.get("note") or f"From {self.title}"
 
     def change(self, **fields: Any) -> None:
         """Save these fields and no others, since progress and cancelling write to the same row."""

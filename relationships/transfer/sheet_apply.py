@@ -14,7 +14,9 @@ from rucore import sql
 from rucore.access.actors import Actor
 from rucore.errors import Refusal
 from rucore.formats.identifiers import is_outside, pid_of
+from rucore.formats.sheet_process import read_workbook_apart
 from rucore.formats.sheet_reader import Row, Sheet, read_sheet
+from rucore.formats.sheet_workbook import is_workbook
 from rucore.formats.triples import Literal
 
 PREVIEW_ROWS = 50
@@ -73,7 +75,7 @@ class _Refused(Exception):
 
 def load_sheet(data: bytes, *, worksheet: str = "", encoding: str = "") -> Sheet:
     """Read a sheet, and from a linked Fedora any object that it names and the store lacks."""
-    sheet = read_sheet(data, worksheet=worksheet, encoding=encoding)
+    sheet = read_workbook_apart(data, worksheet) if is_workbook(data) else read_sheet(data, encoding=encoding)
     read_absent(cell for row in sheet.rows for cell in (row.pid, row.related))
     return sheet
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from ontology_registry.registry import Registry
 from relationships import pairs, statements
 from relationships.pairs import PairFilter
-from relationships.scope import Scope
 from relationships.statements import Placed
+from relationships.transfer.export.selection import chosen_statements
 from rucore.database.snapshots import snapshot
 from rucore.formats.identifiers import written
 from rucore.formats.namespaces import XSD
@@ -36,30 +36,11 @@ def _rows(registry: Registry, chosen: PairFilter) -> Iterator[tuple[str, ...]]:
         for pair in pairs.stream(registry, chosen):
             yield _row(registry, pair.link, pair.label, pair.related_label)
         return
-    for batch in _statements(registry, chosen):
+    for batch in chosen_statements(registry, chosen):
         links = _one_per_link(registry, batch, chosen.predicate)
         labels = storage.labels(pid for link in links for pid in (link.pid, link.related_pid) if pid)
         for link in links:
             yield _row(registry, link, labels.get(link.pid), labels.get(link.related_pid or ""))
-
-
-def _statements(registry: Registry, chosen: PairFilter) -> Iterator[Placed]:
-    """Each chosen statement once. Where one half of a pair is among them, so is the other, if it is stored."""
-    predicates = [uri for uri in dict.fromkeys([chosen.predicate, registry.inverse(chosen.predicate)]) if uri]
-    if not chosen.collection:
-        for predicate in predicates or [""]:
-            yield from statements.scan(predicate)
-        return
-    scope = Scope(registry, chosen.collection, deep=chosen.deep)
-    for pids in scope.batches():
-        own, incoming = (_only(predicates, read(pids)) for read in (statements.held_by, statements.pointing_at))
-        inside = scope.among({triple.pid for triple in incoming})
-        outsiders = sorted((triple for triple in incoming if triple.pid not in inside), key=incoming.__getitem__)
-        yield own | {triple: incoming[triple] for triple in outsiders}
-
-
-def _only(predicates: list[str], found: Placed) -> Placed:
-    return {triple: at for triple, at in found.items() if triple.predicate in predicates} if predicates else found
 
 
 def _one_per_link(registry: Registry, batch: Placed, reading_as: str) -> list[Triple]:

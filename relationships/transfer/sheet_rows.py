@@ -14,6 +14,7 @@ from rucore.formats.namespaces import XSD
 from rucore.formats.rules import DATATYPES
 from rucore.formats.sheet_reader import Row
 from rucore.formats.sheet_workbook import Converted
+from rucore.formats.sheet_writer import unguarded
 from rucore.formats.triples import Literal, Target, Triple
 
 # How spreadsheet programs write a time into a CSV or ODS file. A PID has one colon and no space.
@@ -51,9 +52,8 @@ class RowReader:
     def _look_up(self, name: str, registered: bool) -> tuple[str, str]:
         """The URI that a name stands for, as well as can be told; and why it will not do, if it will not."""
         # `has_part` and `has-part` are `hasPart` too, unless a term is spelt that way.
-        if term := self._registry.find(name) or self._registry.find(
-            re.sub("[_-]", "", name) if "/" not in name else ""
-        ):
+        joined = name if "/" in name else re.sub("[_-]", "", name)
+        if term := self._registry.find(name) or self._registry.find(joined):
             return term.uri, ""
         uri = name
         try:
@@ -126,6 +126,9 @@ class RowReader:
             doubts.append("The literal is empty.")
         elif text != text.strip():
             doubts.append(f"The literal {quoted(text)} begins or ends with a space, which is kept.")
+        elif text != unguarded(text):
+            # An exported CSV that was saved again as a workbook still has its guards.
+            doubts.append(f"The literal {quoted(text)} begins with an apostrophe, which is kept.")
         return text
 
 
@@ -183,8 +186,8 @@ def _identifier(cell: str, column: str) -> str:
     text = trimmed(cell)
     kind = cell.kind if isinstance(cell, Converted) else "time" if _TIME.fullmatch(text) else ""
     if kind in ("time", "date"):
-        detail = f"The spreadsheet program made a time or date of the PID in {column} ({quoted(text)}). To mend it, {_AS_TEXT}"
-        raise Refusal("invalid", detail)
+        cause = f"The spreadsheet program made a time or date of the PID in {column} ({quoted(text)})."
+        raise Refusal("invalid", f"{cause} To mend it, {_AS_TEXT}")
     if kind:
         raise Refusal(
             "invalid",

@@ -40,6 +40,7 @@ _LETTERS = re.compile(r"[^\W\d_ºª½]+")
 _MARK_IN_A_WORD = re.compile(r"[^\W\d_][^\w\s][^\W\d_]")
 _FAIR_MARK = re.compile(r"’(?=(?:[stdm]|ll|re|ve)\b)|(?:\b\w|qu|ll)’|–(?=[A-Z])|—(?=\w\w|[aI])|·")
 _WORDS_SAMPLED = 2_000
+_BYTES_TO_DETECT_BY = 6
 
 
 class Decoded(NamedTuple):
@@ -101,7 +102,8 @@ def _likeliest_code_page(data: bytes) -> str:
     pages = sorted(CODE_PAGES, key=lambda page: page != "mac_roman") if b"\n" not in data else CODE_PAGES
     scores = {page: sum(_is_word(word.decode(page)) for word in words) for page in pages if _decodes(data, page)}
     best = max(scores, key=scores.__getitem__)
-    return best if scores[best] * 2 >= len(words) or len(words) < 2 else ""
+    is_a_stray_sign = sum(byte > 127 for word in words for byte in word) < _BYTES_TO_DETECT_BY
+    return best if scores[best] * 2 >= len(words) or is_a_stray_sign else ""
 
 
 def _decodes(data: bytes, page: str) -> bool:

@@ -11,7 +11,7 @@ from rucore import limits
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import trimmed
 from rucore.formats.sheet_encoding import CODE_PAGES, decode
-from rucore.formats.sheet_text import Misquoted, split_separator_line, text_rows
+from rucore.formats.sheet_text import Misquoted, Swallowing, split_separator_line, text_rows
 from rucore.formats.sheet_workbook import Workbook, is_workbook
 from rucore.formats.sheet_writer import unguarded
 
@@ -21,6 +21,10 @@ HEADER_WITHIN_ROWS = 200
 _BY_KEY = {name.replace("_", ""): name for name in COLUMNS}
 _NOT_A_LETTER = re.compile(r"[\W_]+")
 _NEEDED = "A sheet needs the columns pid, relationship and related (or literal)."
+_SWALLOWED = (
+    "A cell in quotation marks runs over lines that look like rows, which are not applied. "
+    'If they are rows, remove the stray mark (") that begins the cell.'
+)
 
 
 class Row(NamedTuple):
@@ -43,18 +47,11 @@ class Row(NamedTuple):
 class Sheet:
     rows: list[Row]
     # (row number, sentence): what was assumed in reading it.
-    doubts: list[tuple[int, str]] = field(default_factory=list)
+    doubts: list[tuple[int | None, str]] = field(default_factory=list)
     # Spaces surround its headings, so those around a value are layout too.
     padded: bool = False
     # The code page, if a guess at it decided what a cell says.
     guessed: str = ""
-
-
-class SeveralWorksheets(Refusal):
-    def __init__(self, names: list[str]) -> None:
-        listed = ", ".join(map(quoted, names))
-        detail = f"Several worksheets hold links: {listed}. Say which to use, on the page or with --worksheet."
-        super().__init__("invalid", detail, worksheets=names)
 
 
 class _Header(NamedTuple):
@@ -83,18 +80,26 @@ def _read_workbook(book: Workbook, worksheet: str) -> Sheet:
     if worksheet and not named:
         listed = ", ".join(map(quoted, book.names))
         raise Refusal("invalid", f"There is no worksheet {quoted(worksheet)}. The workbook has {listed}.")
-    headers, sheets = [], {}
+    headers, sheets = {}, {}
     for name in named or book.visible or book.names:
         rows = enumerate(book.rows(name), 1)
-        headers.append(header := _best_header(rows))
+        header = headers[name] = _best_header(rows)
         if not header.lacking:
             sheets[name] = _read_rows(header, rows, is_text=False)
     if not sheets:
-        raise _no_header(headers)
+        raise _no_header(headers.values())
     filled = [name for name, sheet in sheets.items() if sheet.rows] or list(sheets)[:1]
     if len(filled) > 1:
-        raise SeveralWorksheets(filled)
-    return sheets[filled[0]]
+        listed = ", ".join(map(quoted, filled))
+        detail = f"Several worksheets hold links: {listed}. Say which to use, on the page or with --worksheet."
+        raise Refusal("invalid", detail, worksheets=filled)
+    sheet = sheets[filled[0]]
+    # Such as one with a slip in its header.
+    for name, header in headers.items():
+        if len(header.lacking) == 1:
+            doubt = f"The worksheet {quoted(name)} is ignored, as it has no column {header.lacking[0]}."
+            sheet.doubts.append((None, doubt))
+    return sheet
 
 
 def _read_text(data: bytes, encoding: str) -> Sheet:
@@ -106,8 +111,9 @@ def _read_text(data: bytes, encoding: str) -> Sheet:
         if not header.lacking:
             rows = enumerate(text_rows(text, separator, padded=header.padded), 1)
             sheet = _read_rows(header, islice(rows, header.number, None), is_text=True)
-            if doubts := _code_page_doubts(sheet.rows, decoded.guessed):
-                sheet.doubts, sheet.guessed = sheet.doubts + doubts, decoded.guessed
+            if decoded.guessed and (doubt := _code_page_doubt(sheet.rows, decoded.guessed)):
+                sheet.doubts.append(doubt)
+                sheet.guessed = decoded.guessed
             return sheet
     if "\0" in text[:4000] or text.lstrip()[:100].lower().startswith(("<", "{", "%pdf")):
         raise Refusal("invalid", "The file is not CSV, TSV, XLSX, XLS or ODS. Open it, and save it as one of those.")
@@ -130,7 +136,7 @@ def _key(heading: str) -> str:
     return _NOT_A_LETTER.sub("", heading).casefold()
 
 
-def _no_header(candidates: list[_Header]) -> Refusal:
+def _no_header(candidates: Iterable[_Header]) -> Refusal:
     nearest = min((header for header in candidates if header.number), key=lambda h: len(h.lacking), default=None)
     if nearest is None:
         return Refusal("invalid", f"The sheet is empty. {_NEEDED}")
@@ -149,7 +155,9 @@ def _read_rows(header: _Header, rows: Iterable[tuple[int, list[str]]], *, is_tex
     places = [header.names.index(name) if name in header.names else None for name in COLUMNS]
     sheet = Sheet([], list(_header_doubts(header)), header.padded)
     width, most = len(header.cells), limits.SHEET_ROWS.value
-    for number, cells in rows:
+    for number, cells in (row for row in rows if any(row[1])):
+        if isinstance(cells, Swallowing):
+            sheet.doubts.append((number, _SWALLOWED))
         values = ["" if place is None or place >= len(cells) else cells[place] for place in places]
         flaw = "misquoted" if isinstance(cells, Misquoted) else "surplus" if "".join(cells[width:]).strip() else ""
         if (not trimmed("".join(values)) and flaw != "misquoted") or _repeats_header(values):
@@ -175,15 +183,13 @@ def _header_doubts(header: _Header) -> Iterator[tuple[int, str]]:
                 yield header.number, f"The column {quoted(cell)} is ignored. Did you mean {absent[key]}?"
 
 
-def _code_page_doubts(rows: list[Row], page: str) -> list[tuple[int, str]]:
+def _code_page_doubt(rows: list[Row], page: str) -> tuple[int, str] | None:
     """A guess is worth a word only if it decided the letters of a cell that counts."""
-    for row in rows if page else ():
-        for cell in row[1:]:
-            if not "".join(str(cell).split()).isascii():
-                detail = (
+    for row in rows:
+        for cell in map(str, row):
+            if not "".join(cell.split()).isascii():
+                return row.number, (
                     f"The file does not say how its letters are encoded. Read as {CODE_PAGES.get(page, page)}, "
-                    f"this row has {quoted(str(cell))}. "
-                    "If that is wrong, save it as XLSX or CSV UTF-8, or give the encoding."
+                    f"this row has {quoted(cell)}. If that is wrong, save it as XLSX or CSV UTF-8, or give the encoding."
                 )
-                return [(row.number, detail)]
-    return []
+    return None

@@ -1,15 +1,15 @@
 """The rows of a CSV or TSV file, numbered as a spreadsheet program shows them."""
 
 import csv
-import io
 import re
-from collections import deque
 from collections.abc import Iterator
 
 SEPARATORS = ",;\t|"
 
 # Excel obeys this first line and does not show it.
 _SEPARATOR_LINE = re.compile(r'\s*?"?sep *= ?([^\r\n])"?[,;\t| ]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+_PID_CELL = re.compile(r"\s*(?:info:fedora/)?[\w.-]+:[\w.~%-]+\s*")
 
 # The default is shorter than a literal may be.
 csv.field_size_limit(2**31 - 1)
@@ -17,6 +17,10 @@ csv.field_size_limit(2**31 - 1)
 
 class Misquoted(list[str]):
     """A row whose quotation marks leave its cells in doubt."""
+
+
+class Swallowing(list[str]):
+    """A row with a quoted cell whose later lines look like rows, as when two stray marks pair up."""
 
 
 def split_separator_line(text: str) -> tuple[str, str]:
@@ -33,21 +37,29 @@ def text_rows(text: str, separator: str, *, padded: bool) -> Iterator[list[str]]
     while True:
         lines.taken.clear()
         try:
-            yield next(reader)
+            cells = next(reader)
         except StopIteration:
             return
         except csv.Error:
-            # One stray mark must not swallow the rows after it.
-            first, *rest = lines.taken
-            lines.waiting.extendleft(reversed(rest))
-            yield _loosely(first.rstrip("\r\n"), separator)
+            # One stray mark must not swallow the rows after it. The last of them may open a cell of its own.
+            if len(lines.taken) > 1:
+                lines.put_back_last()
+            yield from (_alone(line.rstrip("\r\n"), separator, padded) for line in lines.taken)
+        else:
+            swallows = any(_looks_like_a_row(line, separator) for line in lines.taken[1:])
+            yield Swallowing(cells) if swallows else cells
 
 
-def _loosely(line: str, separator: str) -> list[str]:
-    """A line that is not strict CSV: spaces follow a closing mark, or its marks are just text."""
+def _looks_like_a_row(line: str, separator: str) -> bool:
+    cells = line.partition('"')[0].split(separator)
+    return len(cells) > 2 and any(map(_PID_CELL.fullmatch, cells))
+
+
+def _alone(line: str, separator: str, padded: bool) -> list[str]:
+    """A line as a row, even if it is not strict CSV: spaces follow a closing mark, or its marks are just text."""
     tight = re.sub(f'"[ \xa0]+(?={re.escape(separator)}|$)', '"', line)
     try:
-        return next(csv.reader([tight], delimiter=separator, strict=True, skipinitialspace=True))
+        return next(csv.reader([tight], delimiter=separator, strict=True, skipinitialspace=padded or tight != line))
     except csv.Error:
         cells = line.split(separator)
     paired = all(cell.count('"') % 2 == 0 for cell in cells)
@@ -55,17 +67,20 @@ def _loosely(line: str, separator: str) -> list[str]:
 
 
 class _Lines:
-    """Lines, of which those just taken can be put back."""
+    """Lines, with a note of those just taken."""
 
     def __init__(self, text: str) -> None:
-        self._source = io.StringIO(text, newline="")
-        self.waiting: deque[str] = deque()
+        self._source = _LINE.finditer(text)
+        self._waiting: list[str] = []
         self.taken: list[str] = []
 
     def __iter__(self) -> "_Lines":
         return self
 
     def __next__(self) -> str:
-        line = self.waiting.popleft() if self.waiting else next(self._source)
+        line = self._waiting.pop() if self._waiting else next(self._source)[0]
         self.taken.append(line)
         return line
+
+    def put_back_last(self) -> None:
+        self._waiting.append(self.taken.pop())

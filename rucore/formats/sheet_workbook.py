@@ -17,6 +17,8 @@ _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # Past this a spreadsheet keeps no more digits.
 _EXACT_BELOW = 10**15
 
+STRAY_CELL_ADVICE = "The worksheet may have a stray cell very far from the rest. Copy the table to a new workbook."
+
 
 class Converted(str):
     """A cell that the spreadsheet program holds as something other than text. What was typed is lost."""
@@ -53,7 +55,8 @@ class Workbook:
         merged = _merged_downwards(sheet)
         above: list[str] = []
         for number, values in enumerate(sheet.iter_rows()):
-            cells = [value if type(value) is str else _converted(value) for value in values]
+            is_empty = values.count("") == len(values)
+            cells: list[Any] = values if is_empty else [v if type(v) is str else _converted(v) for v in values]
             for column, _, _ in filter(lambda span: span[1] < number <= span[2], merged.get(number // 64, ())):
                 if 0 <= column < len(cells):
                     cells[column] = above[column]
@@ -94,12 +97,11 @@ def _reading() -> Iterator[None]:
         yield
     except PasswordError:
         raise Refusal("invalid", "The workbook is locked with a password. Save a copy without one.") from None
-    except (Refusal, KeyboardInterrupt, SystemExit):
+    except (Refusal, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
         # A damaged file can make the Rust library panic, which is no `Exception`.
         if "Cell limit" in str(error):
-            detail = "The worksheet has a stray cell very far from the rest. Copy the table to a new workbook."
-            raise Refusal("limit", detail) from None
+            raise Refusal("limit", STRAY_CELL_ADVICE) from None
         detail = "The file is damaged, or is not an XLSX, XLS or ODS workbook. Save it again as XLSX or CSV."
         raise Refusal("invalid", detail) from error

@@ -28,21 +28,21 @@ class Progress(NamedTuple):
     total: int = 0
 
 
-def folder() -> Path:
+def _folder() -> Path:
     path: Path = settings.DATA_DIR / "jobs"
     path.mkdir(parents=True, exist_ok=True)
     return path
 
 
 def _file(job: Job, suffix: str) -> Path:
-    return folder() / f"{job.pk}-{job.upload.hex}.{suffix}"
+    return _folder() / f"{job.pk}-{job.upload.hex}.{suffix}"
 
 
 @contextmanager
 def turn() -> Iterator[bool]:
     """Whether this process may run jobs. One may at a time, on all nodes, and its turn ends if it dies."""
     if not sql.is_postgres():
-        with (folder() / "turn.lock").open("w") as lock:
+        with (_folder() / "turn.lock").open("w") as lock:
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:

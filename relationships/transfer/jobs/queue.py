@@ -5,21 +5,18 @@ from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
-from django.utils.module_loading import import_string
 from django_tasks import task
 
 from relationships.summaries import counted
-from relationships.transfer.jobs import uploads
+from relationships.transfer.jobs import running, uploads
 from relationships.transfer.models import Job
 from rucore import limits
 from rucore.access.actors import Actor
-from rucore.errors import Refusal
 
 
 @task()
 def run_job(job_id: int) -> None:
-    # Named, so that the web processes never load the readers.
-    import_string("relationships.transfer.jobs.running.run")(job_id)
+    running.run(job_id)
 
 
 def submit(actor: Actor, kind: str, files: Sequence[UploadedFile], options: dict[str, Any], *, dry_run: bool) -> Job:
@@ -35,13 +32,14 @@ def submit(actor: Actor, kind: str, files: Sequence[UploadedFile], options: dict
 def follow(actor: Actor, earlier: Job, options: dict[str, Any], *, dry_run: bool) -> Job:
     """Run an earlier job's upload again. Asking twice, as a double click does, makes one job."""
     options = earlier.options | options
+    # Looked for before the lock too, since on SQLite that very job may be holding it.
+    if same := _same_follower(earlier, options, dry_run):
+        return same
     with transaction.atomic():
         Job.objects.select_for_update().get(pk=earlier.pk)
-        under_way = earlier.followers.filter(dry_run=dry_run).exclude(state__in=[Job.State.FAILED, Job.State.CANCELLED])
-        if same := next((job for job in under_way if job.options == options and (job.active or not dry_run)), None):
+        if same := _same_follower(earlier, options, dry_run):
             return same
-        if not uploads.is_kept(earlier.upload):
-            raise Refusal("not-found", "The upload is no longer kept. Upload it again.")
+        uploads.require(earlier.upload)
         job = earlier.followers.create(
             kind=earlier.kind,
             dry_run=dry_run,
@@ -52,6 +50,13 @@ def follow(actor: Actor, earlier: Job, options: dict[str, Any], *, dry_run: bool
         )
         enqueue(job)
     return job
+
+
+def _same_follower(earlier: Job, options: dict[str, Any], dry_run: bool) -> Job | None:
+    states = Job.ACTIVE if dry_run else (*Job.ACTIVE, Job.State.DONE)
+    return next(
+        (job for job in earlier.followers.filter(dry_run=dry_run, state__in=states) if job.options == options), None
+    )
 
 
 def enqueue(job: Job, *, first: bool = False) -> None:

@@ -1,22 +1,19 @@
 """Running one job, and recording how it ended."""
 
 import logging
-import shutil
 import time
 from collections.abc import Iterable
 from contextlib import closing
-from functools import partial
 from typing import Any
 
 from django.db import Error, transaction
 from django.utils import timezone
+from django.utils.module_loading import import_string
 
 from relationships.transfer.jobs import channel, uploads
 from relationships.transfer.jobs.channel import Progress
 from relationships.transfer.models import Job
-from relationships.transfer.sheet_apply import SheetReport, apply_sheet, load_sheet
 from rucore import limits, sql
-from rucore.access.actors import Actor
 from rucore.errors import Refusal
 from rucore.store import as_refusal
 
@@ -25,6 +22,12 @@ logger = logging.getLogger(__name__)
 # (level, row or file, PID, code, detail)
 ProblemRow = tuple[str, str, str, str, str]
 
+# Each is given the job and its `Watch`, and calls `end`.
+_RUNNERS: dict[str, str] = {
+    Job.Kind.SHEET: "relationships.transfer.jobs.sheet_job.run",
+    Job.Kind.INGEST: "relationships.transfer.jobs.ingest_job.run",
+    Job.Kind.REPAIR: "relationships.health.jobs.run",
+}
 _SECONDS_BETWEEN_LOOKS = 0.2
 
 
@@ -78,86 +81,13 @@ def _run_when_free(job: Job, watch: Watch) -> None:
     while True:
         try:
             job.change(state=Job.State.RUNNING)
-            return (_run_sheet if job.kind == Job.Kind.SHEET else _run_ingest)(job, watch)
+            import_string(_RUNNERS[job.kind])(job, watch)
+            return
         except Error as error:
             refusal = as_refusal(error)
             if not refusal or limits.WRITE_WAIT_SECONDS.setting not in refusal.detail:
                 raise
             watch.step("Waiting for another write to finish")
-
-
-def _run_sheet(job: Job, watch: Watch) -> None:
-    watch.step("Reading the sheet")
-    data, options = uploads.content(job.upload), job.options
-    try:
-        sheet = load_sheet(data, worksheet=options.get("worksheet", ""), encoding=options.get("encoding", ""))
-    except Refusal as refusal:
-        return _end_sheet(job, SheetReport.unreadable(refusal), worksheets=refusal.extra.get("worksheets"))
-    apply = partial(
-        apply_sheet,
-        sheet,
-        Actor(job.actor, "person"),
-        note=options.get("note") or f"From {job.title}",
-        dry_run=job.dry_run,
-        skip_errors=options.get("skip_errors", False),
-        progress=partial(watch.step, "Checking rows" if job.dry_run else "Applying rows"),
-    )
-    if job.dry_run:
-        return _end_sheet(job, apply(), guessed=sheet.guessed)
-    # The change and the word that it was made are saved together, so that a crash cannot part them.
-    with transaction.atomic():
-        return _end_sheet(job, apply())
-
-
-def _end_sheet(job: Job, report: SheetReport, **more: Any) -> None:
-    unreadable = report.refused and not report.bad
-    end(
-        job,
-        Job.State.FAILED if unreadable or (report.refused and not job.dry_run) else Job.State.DONE,
-        report.sentence(dry_run=job.dry_run),
-        ((level, str(row or ""), "", code, detail) for level, row, code, detail in report.problems),
-        ready=report.ready,
-        errors=report.bad + unreadable,
-        warnings=sum(problem.level == "warning" for problem in report.problems),
-        changes=[report.change] * bool(report.change),
-        preview=report.preview,
-        unreadable=unreadable,
-        **more,
-    )
-
-
-def _run_ingest(job: Job, watch: Watch) -> None:
-    from relationships.transfer.ingest.run import ingest
-
-    watch.step("Reading the files")
-    # One job runs at a time, so whatever is in this folder was left by a crash.
-    scratch = channel.folder() / "scratch"
-    shutil.rmtree(scratch, ignore_errors=True)
-    scratch.mkdir()
-    try:
-        names = uploads.write_out(job.upload, scratch)
-        report = ingest(
-            list(names),
-            Actor(job.actor, "person"),
-            update=job.options.get("update", False),
-            dry_run=job.dry_run,
-            note=job.options.get("note") or f"From {job.title}",
-            names=names,
-            progress=partial(watch.note, "Checking files" if job.dry_run else "Loading files"),
-            cancelled=lambda: watch.cancelled,
-        )
-        end(
-            job,
-            Job.State.CANCELLED if report.cancelled else Job.State.DONE,
-            f"Cancelled. {what_stands(job)} " * report.cancelled + report.summary(),
-            ((level, file, pid or "", code, detail) for level, file, pid, code, detail in report.problems()),
-            ready=report.created + report.updated,
-            errors=report.errors,
-            warnings=report.warnings,
-            changes=list(report.changes),
-        )
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def end(job: Job, state: str, outcome: str, problems: Iterable[ProblemRow] = (), **report: Any) -> None:

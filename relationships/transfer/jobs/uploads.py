@@ -1,6 +1,9 @@
 """Uploaded files, kept in the database in parts so that memory never holds a whole one."""
 
+import shutil
+import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from uuid import UUID
@@ -35,12 +38,27 @@ def is_kept(upload: UUID) -> bool:
     return UploadPart.objects.filter(upload=upload).exists()
 
 
+def require(upload: UUID) -> None:
+    if not is_kept(upload):
+        raise Refusal("not-found", "The upload is no longer kept. Upload it again.")
+
+
 def content(upload: UUID) -> bytes:
     return b"".join(bytes(part.data) for part in _parts(upload))
 
 
-def write_out(upload: UUID, folder: Path) -> dict[Path, str]:
-    """Write each file in a folder of its own, since two may share a name. Returns what each was called."""
+@contextmanager
+def written_out(upload: UUID) -> Iterator[dict[Path, str]]:
+    """The upload as temporary files, with what each was called."""
+    prefix = f"rucore-upload-{upload.hex}-"
+    for left_by_a_crash in Path(tempfile.gettempdir()).glob(f"{prefix}*"):
+        shutil.rmtree(left_by_a_crash, ignore_errors=True)
+    with tempfile.TemporaryDirectory(prefix=prefix) as folder:
+        yield _write_out(upload, Path(folder))
+
+
+def _write_out(upload: UUID, folder: Path) -> dict[Path, str]:
+    """Each file goes in a folder of its own, since two may share a name."""
     names = {}
     for part in _parts(upload):
         # A datastream's content is recognised by its file's name, so as much of that is kept as a disk allows.
@@ -54,8 +72,7 @@ def write_out(upload: UUID, folder: Path) -> dict[Path, str]:
 
 
 def _parts(upload: UUID) -> Iterator[UploadPart]:
-    if not is_kept(upload):
-        raise Refusal("not-found", "The upload is no longer kept. Upload it again.")
+    require(upload)
     for number in range(UploadPart.objects.filter(upload=upload).count()):
         yield UploadPart.objects.get(upload=upload, number=number)
 

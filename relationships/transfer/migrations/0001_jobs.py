@@ -17,7 +17,12 @@ class Migration(migrations.Migration):
             name="Job",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("kind", models.CharField(choices=[("sheet", "Sheet"), ("ingest", "Ingest")], max_length=8)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("sheet", "Sheet"), ("ingest", "Ingest"), ("repair", "Repair")], max_length=8
+                    ),
+                ),
                 ("dry_run", models.BooleanField()),
                 ("options", models.JSONField(default=dict)),
                 ("title", models.TextField()),

@@ -11,6 +11,7 @@ from relationships.pairs import PairFilter
 from relationships.scope import Scope
 from rucore.errors import Refusal, unknown_object
 from rucore.formats.identifiers import parse_pid
+from rucore.formats.namespaces import MODEL
 from rucore.formats.rules import check_text
 from rucore.formats.sheet_encoding import CODE_PAGES
 from rucore.objects import storage
@@ -93,7 +94,7 @@ class RunForm(forms.Form):
 
 
 class ExportForm(forms.Form):
-    format = forms.ChoiceField(choices=EXPORT_FORMATS)
+    format = forms.ChoiceField(choices=EXPORT_FORMATS, required=False)
     collection = forms.CharField(
         required=False,
         help_text="Its PID. Leave this empty for the whole store.",
@@ -105,7 +106,15 @@ class ExportForm(forms.Form):
         help_text="Leave this empty for all.",
         widget=forms.TextInput({"list": "terms", "autocomplete": "off"}),
     )
-    # These come from a collection's list of pairs.
+    without_content = forms.BooleanField(
+        label="Write objects even without their content",
+        help_text=(
+            "Files such as images and MODS are not held here, so objects that have them are otherwise left out "
+            "and listed. To keep the content, an admin can export from the original files."
+        ),
+        required=False,
+    )
+    # These come from a collection's list of pairs, which always gives `models`.
     q = forms.CharField(required=False)
     incomplete = forms.BooleanField(required=False)
     models = forms.CharField(required=False)
@@ -127,9 +136,16 @@ class ExportForm(forms.Form):
             name: str = self.cleaned_data["relationship"]
             return name and self._registry.predicate(name)
 
+    def choosing(self) -> list[forms.BoundField]:
+        return [self[name] for name in ("collection", "deep", "relationship", "q", "incomplete", "models")]
+
+    def is_a_list(self) -> bool:
+        return bool(self.cleaned_data["collection"] and self.cleaned_data["models"])
+
     def chosen(self) -> PairFilter:
-        data = self.cleaned_data
+        data, predicate = self.cleaned_data, self.cleaned_data["relationship"]
         if not data["collection"]:
-            return PairFilter("", data["relationship"])
-        narrowed = (data["q"], data["incomplete"], data["models"] == "0")
-        return PairFilter(data["collection"], data["relationship"], data["deep"], *narrowed)
+            return PairFilter("", predicate)
+        # This also keeps to links between objects, as the list does.
+        without_models = self.is_a_list() and not predicate.startswith(MODEL)
+        return PairFilter(data["collection"], predicate, data["deep"], data["q"], data["incomplete"], without_models)

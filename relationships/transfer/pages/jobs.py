@@ -1,11 +1,13 @@
 """The list of jobs, and a job's own page."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
+from django.utils import timezone
 from django_htmx.http import HttpResponseClientRefresh
 
 from relationships.models import Change
@@ -19,6 +21,7 @@ from rucore.formats.sheet_writer import MEDIA_TYPES, csv_chunks
 from rucore.pages import PageRequest, go, page, show
 
 _CHANGES_SHOWN = 20
+_START_EXPECTED = timedelta(minutes=1)
 
 
 def listed_jobs(limit: int, cursor: str | None = None) -> paging.Page[Job]:
@@ -55,6 +58,7 @@ def _progress(job: Job) -> dict[str, Any]:
     return {
         "progress": None if waiting else channel.progress_of(job),
         "ahead": Job.objects.filter(state__in=Job.ACTIVE, pk__lt=job.pk).count() if waiting else 0,
+        "overdue": waiting and timezone.now() - job.created > _START_EXPECTED,
         "cancelling": channel.cancel_asked(job),
     }
 

@@ -1,4 +1,4 @@
-"""The Import and export page, and the uploads and downloads that start from it."""
+"""The Import and export page, and the uploads that start from it."""
 
 from typing import Any
 
@@ -6,12 +6,11 @@ from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 
 from ontology_registry import registry
-from relationships import collections
 from relationships.transfer import sheet_export
-from relationships.transfer.export.downloads import download
 from relationships.transfer.jobs import queue
 from relationships.transfer.models import Job
 from relationships.transfer.pages.attachments import attachment
+from relationships.transfer.pages.export import form_context
 from relationships.transfer.pages.forms import ExportForm, IngestForm, SheetForm
 from relationships.transfer.pages.jobs import listed_jobs
 from rucore import limits
@@ -19,7 +18,6 @@ from rucore.formats.sheet_writer import MEDIA_TYPES
 from rucore.pages import PageRequest, go, page, show
 
 _RECENT_JOBS = 5
-_COLLECTIONS_OFFERED = 200
 
 
 @page("get")
@@ -32,9 +30,7 @@ def _start_page(request: PageRequest, **bound_forms: Any) -> HttpResponse:
     context = {
         "sheet_form": SheetForm(),
         "ingest_form": IngestForm(),
-        "export_form": ExportForm(terms),
-        "terms": terms.terms,
-        "collections": collections.listed(terms, _COLLECTIONS_OFFERED).items,
+        **form_context(terms, ExportForm(terms)),
         "jobs": listed_jobs(_RECENT_JOBS) if "add" in request.actor.rights else None,
         "most_rows": limits.SHEET_ROWS.value,
         "most_bytes": limits.UPLOAD_BYTES.value,
@@ -64,17 +60,3 @@ def upload_objects(request: PageRequest) -> HttpResponse:
 @page("get")
 def template(request: PageRequest, format: str) -> HttpResponseBase:
     return attachment(sheet_export.template(format), MEDIA_TYPES[format], f"links-template.{format}")
-
-
-@page("get")
-def export(request: PageRequest) -> HttpResponseBase:
-    terms = registry.current()
-    form = ExportForm(terms, request.GET)
-    if not form.is_valid():
-        return _start_page(request, export_form=form)
-    format, chosen = form.cleaned_data["format"], form.chosen()
-    stem = chosen.collection.replace(":", "_") or "store"
-    if format in MEDIA_TYPES:
-        return attachment(sheet_export.export_sheet(terms, format, chosen), MEDIA_TYPES[format], f"{stem}.{format}")
-    chunks, content_type, suffix = download(format, chosen)
-    return attachment(chunks, content_type, f"{stem}{f'-{format}' * suffix.endswith('zip')}.{suffix.lstrip('.')}")

@@ -3,12 +3,11 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management import CommandError, CommandParser
-from rich.console import Console
-from rich.progress import Progress
 
 from relationships.transfer.sheet_apply import SheetReport, apply_sheet, load_sheet
 from rucore.commands import StoreCommand
 from rucore.errors import Refusal
+from rucore.progress import progress_bar
 
 
 class Command(StoreCommand):
@@ -43,16 +42,9 @@ class Command(StoreCommand):
             sheet = load_sheet(_read(options["sheet"]), worksheet=options["worksheet"], encoding=options["encoding"])
         except Refusal as refusal:
             return SheetReport.unreadable(refusal)
-        console = Console(stderr=True)
-        with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-            rows = bar.add_task("Checking rows" if dry_run else "Applying rows", total=len(sheet.rows))
+        with progress_bar("Checking rows" if dry_run else "Applying rows", self.say) as progress:
             return apply_sheet(
-                sheet,
-                self.actor,
-                note=options["note"],
-                dry_run=dry_run,
-                skip_errors=skip_errors,
-                progress=lambda done, total: bar.update(rows, completed=done),
+                sheet, self.actor, note=options["note"], dry_run=dry_run, skip_errors=skip_errors, progress=progress
             )
 
 
