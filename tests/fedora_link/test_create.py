@@ -1,6 +1,5 @@
 import re
 
-import httpx
 from django.core.management import call_command
 
 from relationships.fedora.link import pids
@@ -86,23 +85,17 @@ def test_an_object_purged_before_it_was_sent_never_reaches_fedora(link, store, p
     assert (proxy.writes(), link.status()["pending"]) == ([], 0)
 
 
-def test_nothing_is_ingested_where_fedora_would_change_the_pid(fedora, link, store, proxy):
-    described = fedora.call("GET", "describe", xml="true").text.replace("<retainPID>*", "<retainPID>demo")
-    proxy.rule = lambda request: httpx.Response(200, text=described) if request.path == "/describe" else None
-    store.create("t:1", "demo:1")
-    link.push(status=1)
-    assert "retainPIDs" in link.failures()["t:1"]
-    assert fedora.pids() == ["demo:1"]
-
-
 def test_a_loaded_file_goes_without_its_content_and_says_so(fedora, link, caplog, tmp_path):
     (tmp_path / "scan.xml").write_text(
         '<digitalObject xmlns="info:fedora/fedora-system:def/foxml#" VERSION="1.1" PID="t:scan">'
         '<datastream ID="TIFF" CONTROL_GROUP="M"><datastreamVersion ID="TIFF.0" MIMETYPE="image/tiff">'
         '<contentLocation TYPE="INTERNAL_ID" REF="t:scan+TIFF+TIFF.0"/></datastreamVersion></datastream>'
+        '<datastream ID="HOME" CONTROL_GROUP="R"><datastreamVersion ID="HOME.0" MIMETYPE="text/html">'
+        '<contentLocation TYPE="URL" REF="http://example.org/"/></datastreamVersion></datastream>'
         "</digitalObject>"
     )
     call_command("ingest", tmp_path / "scan.xml")
     link.push()
     assert fedora.pids() == ["t:scan"]
-    assert "t:scan went to Fedora without TIFF" in caplog.text
+    assert "http://example.org/" in fedora.call("GET", "objects/t:scan/datastreams/HOME").text
+    assert "t:scan went to Fedora without TIFF, whose" in caplog.text

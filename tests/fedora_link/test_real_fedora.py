@@ -2,7 +2,6 @@
 
 import json
 from datetime import UTC, datetime
-from urllib.parse import urlsplit
 
 import httpx
 import pytest
@@ -15,6 +14,7 @@ from relationships.fedora.link.connection import Absent, Failure, ServerError, S
 from rucore.formats.rels_reader import read_rels
 from rucore.formats.triples import Literal
 from rucore.objects import storage
+from tests.fedora_link.actions import describe
 from tests.fedora_link.proxy import KINDS, Request
 from tests.stores import TESTER, triple
 
@@ -78,6 +78,7 @@ class Recorded:
     def __init__(self, recorded, proxy):
         self.recorded, self.xml = recorded, recorded[64]["response"]["body"]
         self.content = recorded[29]["response"]["body"]
+        self.content_fault = None
         proxy.rule = self.rule
 
     def rule(self, request):
@@ -85,14 +86,16 @@ class Recorded:
             return None
         if request.writes:
             return answer(self.recorded[31])
-        return httpx.Response(200, text=self.xml if urlsplit(request.target).path.endswith("XML") else self.content)
+        if request.path.endswith("XML"):
+            return httpx.Response(200, text=self.xml)
+        return self.content_fault or httpx.Response(200, text=self.content)
 
-    def keep_rels_ext_as(self, group, state="A"):
-        start = self.xml.index('<foxml:datastream ID="RELS-EXT"')
+    def keep_apart(self, group, state="A", dsid="RELS-EXT"):
+        start = self.xml.index(f'<foxml:datastream ID="{dsid}"')
         self.xml = (
-            f'{self.xml[:start]}<foxml:datastream ID="RELS-EXT" STATE="{state}" CONTROL_GROUP="{group}">'
-            '<foxml:datastreamVersion ID="RELS-EXT.4" CREATED="2020-01-02T03:04:05.120Z" ALT_IDS="one two" '
-            'MIMETYPE="text/xml"><foxml:contentLocation TYPE="INTERNAL_ID" REF="demo:1+RELS-EXT+RELS-EXT.4"/>'
+            f'{self.xml[:start]}<foxml:datastream ID="{dsid}" STATE="{state}" CONTROL_GROUP="{group}">'
+            f'<foxml:datastreamVersion ID="{dsid}.4" CREATED="2020-01-02T03:04:05.120Z" ALT_IDS="one two" '
+            f'MIMETYPE="text/xml"><foxml:contentLocation TYPE="INTERNAL_ID" REF="demo:1+{dsid}+{dsid}.4"/>'
             f"</foxml:datastreamVersion>{self.xml[self.xml.index('</foxml:datastream>', start) :]}"
         )
 
@@ -110,7 +113,7 @@ def test_a_stored_object(real, api):
 
 
 def test_a_managed_rels_ext_is_read_and_written_with_its_type_and_alternate_ids(real, api, link, store, proxy):
-    real.keep_rels_ext_as("M")
+    real.keep_apart("M")
     api.read("/api/objects/demo:1")
     assert Literal('Carte du ciel, "été"', language="fr") in [t.object for t in statements.held_by(["demo:1"])]
 
@@ -129,7 +132,7 @@ def test_a_managed_rels_ext_is_read_and_written_with_its_type_and_alternate_ids(
 def test_a_rels_ext_that_cannot_be_changed_is_left_alone(real, api, link, store, proxy, group, state, cut, words):
     api.read("/api/objects/demo:1")
     store.state("demo:1 hasPart demo:2")
-    real.keep_rels_ext_as(group, state)
+    real.keep_apart(group, state)
     real.content = real.content[:cut]
     link.pull("--all")
     link.push(status=1)
@@ -138,7 +141,7 @@ def test_a_rels_ext_that_cannot_be_changed_is_left_alone(real, api, link, store,
 
 
 def test_a_repair_of_an_unreadable_rels_ext_replaces_it(real, api, link, proxy):
-    real.keep_rels_ext_as("M")
+    real.keep_apart("M")
     real.content = real.content[:200]
     api.read("/api/objects/demo:1")
     broken = storage.load_one("demo:1")
@@ -157,3 +160,30 @@ def test_an_answer_that_is_not_foxml_changes_nothing(real, api, link, body):
     real.xml = body
     assert "Not read: demo:1" in link.pull("--all", status=1)
     assert len(statements.held_by(["demo:1"])) == 6
+
+
+@pytest.mark.parametrize("status", [404, 500])
+def test_an_object_whose_file_is_lost_is_loaded_and_mends_when_the_file_is_back(real, api, link, status):
+    real.keep_apart("M")
+    real.content_fault = status
+    assert api.read("/api/objects/demo:1")["label"] == "Star chart"
+    assert [broken.dsid for broken in storage.load_one("demo:1").unreadable] == ["RELS-EXT"]
+    assert f"Not read: demo:1: Fedora answered {status}" in link.pull("--quick", status=1)
+
+    real.content_fault = None
+    link.pull("--quick")
+    assert (storage.load_one("demo:1").unreadable, len(statements.document("demo:1", "RELS-EXT"))) == ((), 5)
+
+    real.content_fault = status
+    link.pull("--all", status=1)
+    assert (storage.load_one("demo:1").unreadable, len(statements.document("demo:1", "RELS-EXT"))) == ((), 5)
+
+
+def test_a_removal_from_dublin_core_that_cannot_be_read_there_is_not_taken_for_done(real, api, link, proxy):
+    api.read("/api/objects/demo:1")
+    describe("demo:1", dc={"creator": []})
+    real.keep_apart("M", dsid="DC")
+    real.content_fault = 500
+    link.push(status=1)
+    assert "DC cannot be read" in link.failures()["demo:1"]
+    assert proxy.writes() == []

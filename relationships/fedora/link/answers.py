@@ -29,6 +29,8 @@ class Reading(NamedTuple):
     unreadable: dict[str, str]
     # A write that does not repeat a datastream's alternate IDs clears them.
     alternate_ids: dict[str, list[str]]
+    # Why Fedora did not give some of the content. That may pass, so the object is to be read again.
+    withheld: str = ""
 
     def stream(self, dsid: str) -> DatastreamInfo | None:
         return next((stream for stream in self.copy.record.datastreams if stream.dsid == dsid), None)
@@ -36,11 +38,6 @@ class Reading(NamedTuple):
 
 def version(answer: bytes) -> str:
     return _root(answer, "fedoraRepository").findtext("{*}repositoryVersion", "").strip()[:40]
-
-
-def retained_namespaces(answer: bytes) -> set[str]:
-    """Where Fedora keeps the PID that an ingested object comes with; `*` is everywhere."""
-    return {(item.text or "").strip() for item in _root(answer, "fedoraRepository").iter("{*}retainPID")} or {"*"}
 
 
 def pid_list(answer: bytes) -> list[str]:

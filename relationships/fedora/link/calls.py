@@ -10,10 +10,10 @@ from django.conf import settings
 
 from relationships.fedora.link import answers
 from relationships.fedora.link.answers import Listed, Reading
-from relationships.fedora.link.connection import Absent, Connection, Failure, Hiccup, Outage, Stale
+from relationships.fedora.link.connection import Absent, Connection, Failure, Hiccup, Outage, ServerError, Stale
 from relationships.fedora.link.copies import Copy
 from rucore.errors import Refusal
-from rucore.formats.foxml import write_dc, write_foxml
+from rucore.formats.foxml import content_not_held, write_dc, write_foxml
 from rucore.formats.foxml.versions import HELD
 from rucore.formats.identifiers import uri_of
 from rucore.formats.records import Record, new_datastream, timestamp
@@ -30,7 +30,6 @@ RETRY_SECONDS = (0.1, 0.5)
 class Fedora(Connection):
     def __init__(self, seconds: float | None = None) -> None:
         super().__init__(seconds or settings.FEDORA_TIMEOUT_SECONDS)
-        self._retained: set[str] = set()
 
     def __enter__(self) -> Self:
         return self
@@ -71,9 +70,11 @@ class Fedora(Connection):
             yield page
 
     def read_if_there(self, pid: str) -> Reading | None:
+        withheld: list[str] = []
         try:
             answer = self.ask("GET", f"{_path(pid)}/objectXML", {})
-            return answers.stored_object(answer, pid, lambda dsid: self._content(pid, dsid))
+            found = answers.stored_object(answer, pid, lambda dsid: self._content(pid, dsid, withheld))
+            return found._replace(withheld=" ".join(withheld))
         except Absent:
             return None
         except Refusal as refusal:
@@ -89,11 +90,12 @@ class Fedora(Connection):
     def read_patiently(self, pid: str) -> Reading | None:
         return self.patiently(lambda: self.read(pid))
 
-    def _content(self, pid: str, dsid: str) -> bytes | None:
+    def _content(self, pid: str, dsid: str, withheld: list[str]) -> bytes | None:
+        """Fedora may have lost a file. That must not hide the rest of the object."""
         try:
-            return self.ask("GET", f"{_path(pid)}/datastreams/{dsid}/content", {})
-        except Absent:
-            self.check()
+            return self.patiently(lambda: self.ask("GET", f"{_path(pid)}/datastreams/{dsid}/content", {}))
+        except (Absent, ServerError) as failure:
+            withheld.append(str(failure))
             return None
 
     # Writing.
@@ -102,20 +104,14 @@ class Fedora(Connection):
         params = {"numPIDs": count, "namespace": namespace, "format": "xml"}
         return answers.pid_list(self.ask("POST", "objects/nextPID", params))
 
-    def keeps_pid(self, pid: str) -> bool:
-        """Whether an object ingested under this PID would have it. If not, Fedora would give it another, unasked."""
-        wanted = {"*", pid.partition(":")[0]}
-        if self._retained.isdisjoint(wanted):
-            self._retained = answers.retained_namespaces(self.ask("GET", "describe", {"xml": "true"}))
-        return not self._retained.isdisjoint(wanted)
-
     def ingest(self, copy: Copy, message: str) -> None:
-        """Only DC and the statements go, since no other content is held here."""
+        """DC, the statements and datastreams that are only addresses go; no other content is held here."""
+        lacking = content_not_held(copy.record)
         # Fedora takes the latest-dated version as current, so one from a clock that runs ahead would hide later ones.
         streams = [
-            stream._replace(created=min(stream.created, self.clock), state="A")
+            stream._replace(created=min(stream.created, self.clock), state="A" if stream.dsid in HELD else stream.state)
             for stream in copy.record.datastreams
-            if stream.dsid in HELD and stream.dsid not in copy.unreadable
+            if stream.dsid not in lacking
         ]
         record = copy.record._replace(datastreams=tuple(streams), unreadable=())
         self.ask("POST", _path(record.pid), {"logMessage": message}, write_foxml(record, copy.triples), "text/xml")

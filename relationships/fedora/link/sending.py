@@ -12,7 +12,7 @@ from relationships.fedora.link.differences import PROPERTIES, grouped_dc, merged
 from relationships.fedora.link.outbox import Unsent
 from relationships.transfer.ingest.matching import DOCUMENTS
 from rucore.formats import rules
-from rucore.formats.foxml.versions import HELD
+from rucore.formats.foxml import content_not_held
 from rucore.formats.namespaces import MODEL
 from rucore.formats.records import DcValue, timestamp
 from rucore.formats.triples import Triple
@@ -97,14 +97,11 @@ class _Sending:
         return False
 
     def _ingest(self) -> None:
-        if not self.fedora.keeps_pid(self.pid):
-            raise Failure("Fedora would give this object another PID. Add its namespace to retainPIDs in fedora.fcfg.")
         try:
             self._writing().ingest(self.ours, self.message)
         except ServerError as error:
             raise _refused(self.ours.triples) or error from None
-        left = [s.dsid for s in self.ours.record.datastreams if s.dsid not in HELD or s.dsid in self.ours.unreadable]
-        if left:
+        if left := content_not_held(self.ours.record):
             log.warning("%s went to Fedora without %s, whose content is not held here.", self.pid, ", ".join(left))
 
     def _is_ours(self, theirs: Copy) -> bool:
@@ -133,7 +130,8 @@ class _Sending:
         # First, since any other write moves the date on which this one is locked.
         if values and (fence or any(getattr(theirs.record, name) != value for name, value in values.items())):
             self._writing().modify(theirs.record, values, self.message)
-        if self.touched.dc and (fence or grouped_dc(wanted.record) != grouped_dc(theirs.record)):
+        dc_differs = grouped_dc(wanted.record) != grouped_dc(theirs.record) or "DC" in found.unreadable
+        if self.touched.dc and (fence or dc_differs):
             self._write(found, wanted, "DC")
         for dsid in documents:
             differs = wanted.document(dsid) != theirs.document(dsid) or dsid in theirs.unreadable
@@ -161,7 +159,8 @@ class _Sending:
                 f"Fedora only points to this {dsid}, at {stream.location}, so it cannot be changed from here."
             )
         if dsid in found.unreadable and dsid not in self.touched.repaired:
-            raise Failure(f"Fedora's {dsid} cannot be read, so it is not written over. {found.unreadable[dsid]}")
+            why = found.withheld or found.unreadable[dsid]
+            raise Failure(f"Fedora's {dsid} cannot be read, so it is not written over. {why}")
         try:
             self._writing().write(found, wanted, dsid, self.message)
         except ServerError as error:

@@ -42,7 +42,9 @@ def store(found: Mapping[str, Reading | Failure | None], turn: int, result: Pull
                 Remote.objects.filter(pid=pid).update(problem=str(reading))
             elif reading:
                 storing.take(reading)
-                kept.append(Remote(pid, reading.copy.record.modified, False, sweep, now))
+                problem = reading.withheld
+                result.failed |= {pid: problem} if problem else {}
+                kept.append(Remote(pid, reading.copy.record.modified, bool(problem), sweep, now, problem))
             elif storing.remove(pid):
                 gone.append(pid)
             else:
@@ -68,7 +70,10 @@ class _Storing:
             if theirs.record.state == "Deleted" and not ours:
                 return
             Tombstone.objects.filter(pid=pid).delete()
-        self.result.warnings += [(pid, f"Its {dsid} cannot be read. {why}") for dsid, why in reading.unreadable.items()]
+        if not reading.withheld:
+            self.result.warnings += [
+                (pid, f"Its {dsid} is unreadable. {why}") for dsid, why in reading.unreadable.items()
+            ]
         if ours:
             self._update(ours, merged(theirs, ours, unsent.touched) if unsent else theirs, "DC" in reading.unreadable)
         else:
