@@ -7,7 +7,7 @@ urlpatterns = [
     path("api/terms", terms.Terms.as_view()),
     path("api/terms/<path:name>", terms.OneTerm.as_view()),
     path("api/ontologies", ontologies.Ontologies.as_view()),
-    path("api/ontologies/<alias>", ontologies.OneOntology.as_view()),
+    path("api/ontologies/<str:alias>", ontologies.OneOntology.as_view()),
     path("registry/", table.term_table, name="registry"),
     path("registry/terms/new/", new_term.new_term, name="term-new"),
     path("registry/terms/<int:term_id>/", term.term_page, name="term"),

@@ -1,6 +1,7 @@
 """Typed readers of settings. A misspelt value stops start-up instead of being guessed at."""
 
 import os
+from zoneinfo import ZoneInfo
 
 
 def text(name: str, default: str = "") -> str:
@@ -23,3 +24,12 @@ def flag(name: str) -> bool:
     if value not in {"1", "true", "yes", "on", "0", "false", "no", "off"}:
         raise SystemExit(f"{name} must be true or false, not {value!r}.")
     return value in {"1", "true", "yes", "on"}
+
+
+def time_zone(name: str) -> str:
+    value = text(name, "UTC")
+    try:
+        ZoneInfo(value)
+    except (KeyError, ValueError, OSError):
+        raise SystemExit(f"{name} must name a time zone, such as America/New_York, not {value!r}.") from None
+    return value

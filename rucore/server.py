@@ -20,10 +20,14 @@ THREADS = 4
 def listen(host: str, port: int) -> socket.socket:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        return socket.create_server((host, port), family=family, backlog=2048)
+        listener = socket.create_server((host, port), family=family, backlog=2048)
     except OSError as error:
         reason = (error.strerror or "").partition(" (")[0]
         raise Refusal("invalid", f"Cannot listen on {host}:{port}: {reason}. Try another --host or --port.") from None
+    # Browsers open connections in case they need them, and each would tie up a thread until it spoke.
+    if hasattr(socket, "TCP_DEFER_ACCEPT"):
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_DEFER_ACCEPT, 30)
+    return listener
 
 
 class Server(BaseApplication):  # type: ignore[misc]

@@ -14,6 +14,10 @@ PACKAGE_DIR = Path(__file__).resolve().parent
 ASSETS_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR.parent
 DATA_DIR = Path(environment.text("RUCORE_DATA_DIR", "rucore-data")).expanduser().resolve()
 
+# A misspelt limit stops start-up, and not the first request that meets it.
+for limit in limits.ALL:
+    environment.number(limit.setting, limit.default)
+
 PID_NAMESPACE = environment.text("RUCORE_PID_NAMESPACE", "rucore")
 FEDORA_URL = environment.text("RUCORE_FEDORA_URL").rstrip("/")
 FEDORA_USER = environment.text("RUCORE_FEDORA_USER")
@@ -110,7 +114,7 @@ TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 
 USE_I18N = False
 USE_TZ = True
-TIME_ZONE = environment.text("RUCORE_TIME_ZONE", "UTC")
+TIME_ZONE = environment.time_zone("RUCORE_TIME_ZONE")
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS_DIR / "static"]
@@ -133,6 +137,8 @@ AXES_CLIENT_IP_CALLABLE = "rucore.proxy.client_address"
 AXES_RESET_ON_SUCCESS = True
 AXES_DISABLE_ACCESS_LOG = True
 AXES_VERBOSE = False
+# It stores each failed form, and hides only the field named `password` unasked.
+AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "old_password", "new_password1", "new_password2"]
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {

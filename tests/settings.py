@@ -11,6 +11,8 @@ os.environ["RUCORE_DATA_DIR"] = tempfile.mkdtemp(prefix="rucore-test-")
 atexit.register(shutil.rmtree, os.environ["RUCORE_DATA_DIR"], ignore_errors=True)
 if os.environ.get("RUCORE_TEST_ON") == "postgres":
     os.environ["RUCORE_DATABASE_URL"] = os.environ["RUCORE_TEST_POSTGRES"]
+# Tests start hundreds of processes, each of which would otherwise compile the whole product again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 # Playwright keeps an event loop in the test's thread, which Django would take for async code.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
 

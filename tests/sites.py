@@ -54,12 +54,17 @@ class Site:
         self.log_path = directory / "server.log"
         self.server = None
         self.url = None
+        self._wrapper = []
+
+    def cap(self, megabytes, cpu_seconds):
+        """Let no process started from now on use more memory or processor time than this."""
+        self._wrapper = ["sh", "-c", f'ulimit -d {megabytes * 1024} && ulimit -t {cpu_seconds} && exec "$@"', "sh"]
 
     def copy_store(self, other):
         shutil.copytree(other.directory / "data", self.directory / "data")
 
     def command(self, *args):
-        return [sys.executable, "-m", "rucore", *map(str, args)]
+        return [*self._wrapper, sys.executable, "-m", "rucore", *map(str, args)]
 
     def run(self, *args, stdin="", status=0):
         """Run a `rucore` command, and check its exit status unless that is None."""
@@ -88,6 +93,14 @@ class Site:
     def client(self, key=None):
         headers = {"Authorization": f"Bearer {key or self.key()}"}
         return httpx.Client(base_url=self.url, headers=headers, timeout=60, trust_env=False)
+
+    def signed_in(self, name="admin"):
+        """A client with the cookies of a person who has signed in, for pages that need no browser."""
+        client = httpx.Client(base_url=self.url, timeout=60, trust_env=False)
+        token = client.get("/login/").cookies["csrftoken"]
+        form = {"username": name, "password": PASSWORD, "csrfmiddlewaretoken": token}
+        assert client.post("/login/", data=form).status_code == 302
+        return client
 
     @property
     def log(self):
