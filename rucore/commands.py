@@ -1,6 +1,7 @@
 """What all our commands share: an open store, plain errors and the fixed exit statuses."""
 
 import getpass
+import io
 import json
 import os
 import sys
@@ -51,6 +52,9 @@ class StoreCommand(BaseCommand):
     def run_from_argv(self, argv: list[str]) -> None:
         # Users' errors read better without the name of an exception class in front.
         self._called_from_command_line = True
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            # Labels are in any script, and the locale's encoding may be ASCII.
+            sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
         options = vars(self.create_parser(argv[0], argv[1]).parse_args(argv[2:]))
         try:
             self.execute(*options.pop("args", ()), **options)
