@@ -50,16 +50,11 @@ class Reading(NamedTuple):
 
 
 def read_rels(data: bytes | str, pid: str, dsid: str) -> list[Triple]:
-    """A document's statements, each once. Some may break a rule: `validate_rels` tells."""
+    """A document's statements, each once. Some may break a rule: `examine` tells."""
     reading = examine(data, pid, dsid)
     if reading.fatal:
         raise UnreadableRels(reading.fatal)
     return reading.triples
-
-
-def validate_rels(data: bytes | str, pid: str, dsid: str) -> list[Problem]:
-    """Every reason why a document could not be written as new statements."""
-    return examine(data, pid, dsid).problems
 
 
 def examine(document: bytes | str | Element, pid: str, dsid: str) -> Reading:
@@ -210,7 +205,7 @@ class _Reader:
         return node_of(_resolved(node, about))
 
     def _state(self, at: Element, subject: str, tag: str, target: Target, *, fedora_checks: bool = True) -> None:
-        predicate = tag[1:].replace("}", "", 1) if tag[0] == "{" else ""
+        predicate = "".join(split_tag(tag)) if tag[0] == "{" else ""
         if not predicate:
             self._fail(at, f"The property {quoted(tag)} is in no namespace.")
         elif predicate in _NOT_PROPERTIES or not all(rules.split_predicate(predicate)):

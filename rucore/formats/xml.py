@@ -1,13 +1,13 @@
 """The one XML parser. It reaches no network, reads no outside entity, and drops comments."""
 
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import IO, Any, TypeAlias
 
 from lxml import etree
 
 from rucore import limits
-from rucore.formats.xml_encoding import BadXml, as_utf8, utf8_chunks, wrong_encoding
+from rucore.formats.xml_encoding import CHUNK_BYTES, BadXml, as_utf8, utf8_chunks, wrong_encoding
 
 __all__ = ["XML_LANG", "BadXml", "Element", "escaped", "parse", "parse_stream", "quoted_attribute", "split_tag"]
 
@@ -29,6 +29,7 @@ _OPTIONS: dict[str, Any] = {
 _LENIENT: dict[str, Any] = _OPTIONS | {"huge_tree": True, "recover": True}
 _TOLERATED = {"WAR_NS_URI", "DTD_XMLID_VALUE", "DTD_ID_REDEFINED"}
 _LIBXML2_DEPTH = 256
+_CHUNKS_BETWEEN_WEIGHINGS = 4
 # Parsers turn a raw carriage return into a line feed, and any raw white space in an attribute into a space.
 _IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"})
 _IN_ATTRIBUTE = _IN_TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
@@ -48,31 +49,58 @@ def parse(data: bytes | str) -> Element:
     try:
         root = etree.fromstring(data, _parsers.strict)
     except etree.XMLSyntaxError:
-        return _parse_leniently([data], (), None)
+        return _parse_leniently(etree.XMLParser(**_LENIENT), [data])
     if limits.XML_DEPTH.value < _LIBXML2_DEPTH:
         _check_depth(root)
     return root
 
 
-def parse_stream(stream: IO[bytes], tags: Sequence[str], unwanted: Callable[[Element], bool]) -> Element:
-    """Parse a document of any size, dropping as it goes what is inside the unwanted elements among these tags."""
-    return _parse_leniently(utf8_chunks(stream), tags, unwanted)
+def parse_stream(stream: IO[bytes], tags: Sequence[str], unwanted: Callable[[Element], list[Element]]) -> Element:
+    """Parse a document of any size, of which only a limited part may be kept.
+
+    `unwanted` is shown each element with one of these tags as it opens, and names the elements to empty: that one,
+    or earlier ones. The root's tag must be among them.
+    """
+    parser: Any = etree.XMLPullParser(("start",), tag=tags, **_LENIENT)
+
+    def pruning() -> Iterator[bytes]:
+        emptying: list[Element] = []
+        tree = None
+        for number, chunk in enumerate(utf8_chunks(stream), 1):
+            yield chunk
+            for _, element in parser.read_events():
+                tree = element.getroottree()
+                emptying += unwanted(element)
+            for element in emptying:
+                _prune(element)
+            # Only the last can still be open.
+            del emptying[:-1]
+            if number % _CHUNKS_BETWEEN_WEIGHINGS == 0:
+                _weigh(len(etree.tostring(tree, encoding="utf-8")) if tree else stream.tell())
+
+    return _parse_leniently(parser, pruning())
 
 
-def _parse_leniently(
-    chunks: Iterable[bytes], tags: Sequence[str], unwanted: Callable[[Element], bool] | None
-) -> Element:
-    parser: Any = etree.XMLPullParser(("start",) if tags else (), tag=tags or None, **_LENIENT)
-    dropping: list[Element] = []
+def _weigh(size: int) -> None:
+    if size > limits.XML_BYTES.value:
+        raise BadXml(limits.XML_BYTES.refusal().detail, code="limit")
+
+
+def read_whole(stream: IO[bytes]) -> bytes:
+    """A document that is all to be kept, unless it is too large for that."""
+    chunks, size = [], 0
+    while chunk := stream.read(CHUNK_BYTES):
+        chunks.append(chunk)
+        _weigh(size := size + len(chunk))
+    return b"".join(chunks)
+
+
+def _parse_leniently(parser: Any, chunks: Iterable[bytes]) -> Element:
     root = None
     try:
         for chunk in chunks:
             parser.feed(chunk)
             _raise_first_fault(parser.feed_error_log)
-            dropping += [element for _, element in parser.read_events() if unwanted and unwanted(element)]
-            for element in dropping:
-                _prune(element)
-            del dropping[:-1]
         root = parser.close()
     except etree.XMLSyntaxError:
         pass

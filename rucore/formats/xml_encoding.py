@@ -25,6 +25,9 @@ _USUAL_START = b'<?xml version="1.0" encoding="UTF-8"'
 _DECLARED = re.compile(rb"""<\?xml[^>]{1,200}?encoding\s*=\s*["']([\w.:-]+)["']""")
 _ALIASES = {"x-mac-roman": "mac-roman", "macroman": "mac-roman", "windows-874": "cp874", "windows-31j": "cp932"}
 
+# Python has codecs by these names, which can give text that is not Unicode.
+_NOT_CHARACTER_SETS = ("idna", "raw-unicode-escape", "unicode-escape", "utf-7")
+
 
 class BadXml(Refusal):
     """A document that cannot be parsed. `line` is None if the fault is on no one line."""
@@ -47,7 +50,8 @@ def encoding_of(head: bytes) -> str:
     if name.startswith(("utf", "ucs", "unicode", "iso-10646")):
         return "utf-8"
     try:
-        if b"<?xml".decode(codec := _ALIASES.get(name, name)) == "<?xml":
+        codec = codecs.lookup(_ALIASES.get(name, name)).name
+        if codec not in _NOT_CHARACTER_SETS and b"<?xml".decode(codec) == "<?xml":
             return codec
     except (LookupError, ValueError):
         pass

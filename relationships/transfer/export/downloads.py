@@ -12,6 +12,7 @@ from relationships.transfer.export import documents
 from relationships.transfer.export.documents import Document
 from relationships.transfer.export.rdf import rdf_chunks
 from relationships.transfer.export.report import ExportReport
+from rucore.database.snapshots import snapshot
 
 _RDF = {"ntriples": ("application/n-triples", ".nt"), "turtle": ("text/turtle; charset=utf-8", ".ttl")}
 
@@ -24,15 +25,21 @@ class Download(NamedTuple):
 
 def download(format: str, chosen: PairFilter, *, without_content: bool = False) -> Download:
     """`ntriples` or `turtle`; or `rels` or `foxml` as a zip, in which READ-ME.txt names anything left out."""
-    terms, report = registry.current(), ExportReport()
-    if format in _RDF:
-        return Download(rdf_chunks(terms, format, chosen, report), *_RDF[format])
-    stored = documents.objects(terms, chosen)
-    if format == "rels":
-        files = documents.rels_documents(stored, report)
-    else:
-        files = documents.foxml_documents(stored, report, without_content=without_content)
-    return Download(_zipped(chain(files, _read_me(report))), "application/zip", ".zip")
+    return Download(_chunks(format, chosen, without_content), *_RDF.get(format, ("application/zip", ".zip")))
+
+
+def _chunks(format: str, chosen: PairFilter, without_content: bool) -> Iterator[bytes]:
+    with snapshot():
+        terms, report = registry.current(), ExportReport()
+        if format in _RDF:
+            yield from rdf_chunks(terms, format, chosen, report)
+            return
+        stored = documents.objects(terms, chosen)
+        if format == "rels":
+            files = documents.rels_documents(stored, report)
+        else:
+            files = documents.foxml_documents(stored, report, without_content=without_content)
+        yield from _zipped(chain(files, _read_me(report)))
 
 
 def _read_me(report: ExportReport) -> Iterator[Document]:

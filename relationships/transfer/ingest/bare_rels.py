@@ -8,7 +8,7 @@ from rucore.formats import rels_reader, xml
 from rucore.formats.foxml import FedoraObject
 from rucore.formats.foxml.reader import notes_on
 from rucore.formats.identifiers import document_of, normal_pid, pid_of
-from rucore.formats.namespaces import FEDORA
+from rucore.formats.namespaces import FEDORA, MODEL, REL
 from rucore.formats.records import Record, Unreadable, new_datastream
 from rucore.formats.xml_encoding import as_text
 
@@ -22,6 +22,7 @@ def read_bare(data: bytes, now: datetime) -> FedoraObject | None:
         uri.removeprefix(FEDORA) for uri in rels_reader.subjects_of(root) if uri.startswith(FEDORA) and "#" not in uri
     ]
     if not subjects:
+        _refuse_statements_without_pid(root)
         return None
     pid, dsid = _only_pid(subjects), document_of(subjects[0])
     reading = rels_reader.examine(root, pid, dsid)
@@ -29,6 +30,13 @@ def read_bare(data: bytes, now: datetime) -> FedoraObject | None:
     if reading.fatal:
         return FedoraObject(record._replace(unreadable=(Unreadable(dsid, str(reading.fatal), as_text(data)),)))
     return FedoraObject(record, reading.triples, notes_on(dsid, reading))
+
+
+def _refuse_statements_without_pid(root: xml.Element) -> None:
+    if any(xml.split_tag(element.tag)[0] in (REL, MODEL) for node in root for element in node):
+        raise Refusal(
+            "invalid", 'These relationships belong to no PID. Name their object, as in rdf:about="info:fedora/demo:1".'
+        )
 
 
 def _only_pid(subjects: list[str]) -> str:

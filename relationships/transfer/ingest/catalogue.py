@@ -19,6 +19,7 @@ from relationships.transfer.ingest.recognition import HEAD_BYTES, SKIPPED_FOLDER
 from relationships.transfer.ingest.report import Problem
 from rucore import limits
 from rucore.errors import Refusal
+from rucore.formats import xml
 from rucore.formats.foxml.versions import HELD
 
 _TABLES = """
@@ -77,7 +78,7 @@ class Catalogue(ExitStack):
         entry = Entry(*row)
         try:
             with entry.open(self.spool) as stream:
-                return stream.read()
+                return xml.read_whole(stream)
         except OSError as error:
             raise Refusal("not-found", f"Its content, {entry.name}, cannot be opened: {error.strerror}.") from None
 
@@ -146,7 +147,7 @@ class Catalogue(ExitStack):
         entry = Entry(f"{archive.name}/{printable(member.name)}", b"", self.spool.tell())
         content = recognition.content_name(entry.file_name)
         try:
-            size = self._copy(member, entry.file_name, content) if _is_wanted(content) else None
+            size = self._copy(member, entry.name, content) if _is_wanted(content) else None
         except archives.DAMAGE as error:
             self._fail(entry.name, f"It cannot be unpacked: {_cause(error)}.")
             return
@@ -161,13 +162,13 @@ class Catalogue(ExitStack):
             self._fail(entry.name, f"Archives are opened only {_MOST_NESTED_ARCHIVES} deep. Unpack this one.", "limit")
         yield
 
-    def _copy(self, member: archives.Member, file_name: str, content: str | None) -> int | None:
+    def _copy(self, member: archives.Member, name: str, content: str | None) -> int | None:
         """Add a member to the spool and give its size, unless it is plainly of no use."""
         start = self.spool.tell()
         stream: IO[bytes]
         with member.open() as stream:
             chunk = stream.read(HEAD_BYTES)
-            named = content or recognition.is_named_as_archive(file_name) or recognition.is_named_as_object(file_name)
+            named = content or recognition.is_named_as_archive(name) or recognition.is_named_as_object(name)
             if not named and recognition.kind_of(chunk) not in ("foxml", "rels"):
                 return None
             while chunk:

@@ -1,7 +1,7 @@
 """Making stored objects equal to what a file, or a Fedora server, says of them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from relationships import statements
 from relationships.edits import Edit
@@ -21,24 +21,6 @@ def stored_objects(pids: Iterable[str]) -> dict[str, FedoraObject]:
     for triple in statements.held_by(records):
         held[triple.pid].append(triple)
     return {pid: FedoraObject(record, held[pid]) for pid, record in records.items()}
-
-
-def make_equal(edit: Edit, objects: Sequence[FedoraObject]) -> dict[str, str]:
-    """Make each object as given, dates included. Says of each PID: "created", "updated" or "unchanged".
-
-    Only the objects' own statements change, and good ones never give way to an unreadable datastream.
-    It compares with what is saved, so flush the edit before giving it an object that it has already changed.
-    """
-    stored = stored_objects(given.record.pid for given in objects)
-    outcomes = {}
-    for given in objects:
-        record = given.record
-        if before := stored.get(record.pid):
-            outcomes[record.pid] = "updated" if change(edit, before, without_loss(before, given)) else "unchanged"
-        else:
-            edit.load(with_minimal_dc(record), given.triples)
-            outcomes[record.pid] = "created"
-    return outcomes
 
 
 def without_loss(before: FedoraObject, given: FedoraObject) -> FedoraObject:

@@ -15,6 +15,7 @@ from relationships.transfer.ingest.catalogue import Catalogue, unopened
 from relationships.transfer.ingest.entries import Entry
 from relationships.transfer.ingest.report import Problem
 from rucore.errors import Refusal
+from rucore.formats import xml
 from rucore.formats.foxml import FedoraObject, read_foxml
 from rucore.formats.foxml.reader import parse_large
 from rucore.limits import MIB
@@ -126,7 +127,7 @@ class Reader:
             self._read_foxml(entry, data if is_whole else None)
         elif kind == "rels":
             self._read_bare(entry)
-        elif kind is None and recognition.is_named_as_object(entry.file_name):
+        elif kind is None and recognition.is_named_as_object(entry.name):
             cause = "does not begin as XML does" if data.strip() else "is empty"
             raise Refusal("invalid", f"The file {cause}. Export or copy it again.")
         else:
@@ -147,7 +148,7 @@ class Reader:
 
     def _read_bare(self, entry: Entry) -> None:
         with entry.open(self.catalogue.spool) as stream:
-            part = bare_rels.read_bare(stream.read(), self.now)
+            part = bare_rels.read_bare(xml.read_whole(stream), self.now)
         if not part:
             self._batch.passed_over += 1
             return

@@ -12,6 +12,8 @@ HEAD_BYTES = 64 * 1024
 SKIPPED_FOLDERS = frozenset({".git", ".hg", ".svn", "__MACOSX"})
 
 _AKUBRA = "info%3afedora%2f"
+# Year, month and day, hour, minute, and the PID.
+_LEGACY = re.compile(r"\d{4}/\d{4}/\d\d/\d\d/[A-Za-z0-9][A-Za-z0-9.-]*_[^/]+$")
 _ARCHIVE_SUFFIXES = (".zip", ".tar", ".gz", ".tgz", ".bz2", ".tbz2", ".xz", ".txz")
 _ARCHIVE_SIGNS = {b"PK\3\4": "zip", b"PK\5\6": "zip", b"\x1f\x8b": "gz", b"BZh": "bz2", b"\xfd7zXZ\0": "xz"}
 _ROOT = re.compile(
@@ -35,10 +37,12 @@ def is_named_as_archive(file_name: str) -> bool:
     return file_name.lower().endswith(_ARCHIVE_SUFFIXES)
 
 
-def is_named_as_object(file_name: str) -> bool:
+def is_named_as_object(path: str) -> bool:
     """Whether a file that is not XML at all was probably meant to be, so that it is damaged and not just other."""
-    name = file_name.lower()
-    return not name.startswith("._") and (name.endswith((".xml", ".foxml")) or name.startswith(_AKUBRA))
+    name = path.rpartition("/")[2].lower()
+    if name.startswith("._"):
+        return False
+    return name.endswith((".xml", ".foxml")) or name.startswith(_AKUBRA) or bool(_LEGACY.search(path))
 
 
 def archive_kind(head: bytes) -> str | None:

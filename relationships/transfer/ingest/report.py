@@ -4,7 +4,6 @@ import json
 import tempfile
 import weakref
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any, NamedTuple
 
 from rucore.limits import MIB
@@ -52,9 +51,6 @@ class Report(ProblemLog):
     def figures(self) -> dict[str, Any]:
         names = ("created", "updated", "unchanged", "passed_over", "changes")
         return {name: getattr(self, name) for name in names}
-
-    def as_json(self, most: int | None = None) -> dict[str, Any]:
-        return self.figures() | {"problems": [problem._asdict() for problem in islice(self.problems(), most)]}
 
     def summary(self) -> str:
         counts = f"{self.created:,} created, {self.updated:,} updated, {self.unchanged:,} unchanged"

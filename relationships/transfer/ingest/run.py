@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from datetime import UTC, datetime
+from itertools import chain, islice
 from pathlib import Path
 
 from relationships import planner
@@ -69,27 +70,31 @@ class _Loader:
         self.report, self.actor, self.note, self.now = report, actor, note, now
 
     def add_new(self, batches: Iterator[Batch]) -> None:
-        for batch in batches:
-            self._note_the_rest(batch)
-            if batch.found:
-                with editing(self.actor, "ingest", self.note, dry_run=self.report.dry_run) as edit:
-                    outcomes = self._take(edit, batch.found, update=False)
-                self._count(outcomes, edit)
+        for group in self._objects_in(batches):
+            with editing(self.actor, "ingest", self.note, dry_run=self.report.dry_run) as edit:
+                outcomes = self._take(edit, group, update=False)
+            self._count(outcomes, edit)
 
     def update_all(self, batches: Iterator[Batch]) -> None:
         outcomes: Counter[str] = Counter()
+        groups = self._objects_in(batches)
+        # Other writes need not wait while files are listed and unpacked.
+        first = list(islice(groups, 1))
         with editing(self.actor, "ingest", self.note, dry_run=self.report.dry_run) as edit:
-            for batch in batches:
-                self._note_the_rest(batch)
-                outcomes += self._take(edit, batch.found, update=True)
+            for group in chain(first, groups):
+                outcomes += self._take(edit, group, update=True)
                 edit.flush()
         self._count(outcomes, edit)
 
-    def _note_the_rest(self, batch: Batch) -> None:
-        self.report.passed_over += batch.passed_over
-        self.report.unchanged += batch.repeats
-        for problem in batch.problems:
-            self.report.note(problem)
+    def _objects_in(self, batches: Iterator[Batch]) -> Iterator[list[Found]]:
+        """Reports the files that give none."""
+        for batch in batches:
+            self.report.passed_over += batch.passed_over
+            self.report.unchanged += batch.repeats
+            for problem in batch.problems:
+                self.report.note(problem)
+            if batch.found:
+                yield batch.found
 
     def _count(self, outcomes: Counter[str], edit: Edit) -> None:
         """Once the edit is saved, so that the report never claims what was rolled back."""

@@ -65,7 +65,7 @@ def read_foxml(
 
 def parse_large(stream: IO[bytes]) -> Element:
     """A document for `read_foxml`, without the content that the store does not hold."""
-    return xml.parse_stream(stream, (versions.XML_CONTENT, versions.BINARY_CONTENT), versions.is_not_held)
+    return xml.parse_stream(stream, versions.Sieve.TAGS, versions.Sieve().unwanted)
 
 
 def _pid(given: str) -> str:
@@ -113,7 +113,8 @@ class _Reader:
         return FedoraObject(record if self.dc else with_minimal_dc(record), self.triples, self.notes, self.dc_unread)
 
     def _state(self, text: str) -> str:
-        if state := _STATE_BY_SPELLING.get(text.strip().lower().rpartition("#")[2]):
+        named = [state for state in STATES if state in text]
+        if state := _STATE_BY_SPELLING.get(text.strip().lower()) or next(iter(named), None):
             return state
         self.notes.append(Note("invalid", f"{quoted(text)} is not a state, so the object is taken to be Active."))
         return "Active"

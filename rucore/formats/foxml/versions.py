@@ -88,7 +88,7 @@ def _found(reference: str, name: str, find: FindContent | None) -> bytes:
     advice = (
         "Addresses are never fetched: export the object with the context “archive”."
         if "://" in reference
-        else "Load the datastream store together with the objects."
+        else "Load the datastream store together with the objects, as an update if they are loaded already."
     )
     raise Refusal("not-found", f"Its content, {quoted(reference, 200)}, was not found. {advice}")
 
@@ -102,7 +102,29 @@ def raw_content(version: Element) -> str:
     )
 
 
-def is_not_held(content: Element) -> bool:
-    """Whether an xmlContent or binaryContent element belongs to a datastream that is only described."""
-    holders = list(content.iterancestors(DATASTREAM))
-    return len(holders) == 1 and holders[0].get("ID") not in HELD and next(content.iterancestors()).tag == VERSION
+class Sieve:
+    """Picks out, while a large file is parsed, the content that will not be read.
+
+    That is all but DC and RELS, and their older versions too: a collection that gained its members one by one
+    has a copy of its RELS-EXT for each.
+    """
+
+    TAGS = ("{*}digitalObject", XML_CONTENT, BINARY_CONTENT)
+
+    def __init__(self) -> None:
+        self._newest: dict[str, tuple[datetime, list[Element]]] = {}
+
+    def unwanted(self, content: Element) -> list[Element]:
+        above = list(content.iterancestors())
+        if [element.tag for element in above[:-1]] != [VERSION, DATASTREAM]:
+            return []
+        dsid, date = above[1].get("ID", ""), parse_date(above[0].get("CREATED", ""))
+        if dsid not in HELD:
+            return [content]
+        if not date:
+            return []
+        newest, kept = self._newest.get(dsid, (date, []))
+        if date < newest:
+            return [content]
+        self._newest[dsid] = (date, [*kept, content] if date == newest else [content])
+        return [] if date == newest else kept

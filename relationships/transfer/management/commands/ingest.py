@@ -50,5 +50,5 @@ class Command(StoreCommand):
         """A problem at a time, since there may be millions."""
         self.stdout.write(f'{json.dumps(report.figures())[:-1]}, "problems": [', ending="")
         for number, problem in enumerate(report.problems()):
-            self.stdout.write(f"{',' * bool(number)}\n  {json.dumps(problem._asdict(), ensure_ascii=False)}", ending="")
+            self.stdout.write(f"{',' * bool(number)}\n  {json.dumps(problem._asdict())}", ending="")
         self.stdout.write("\n]}" if report.errors or report.warnings else "]}")
