@@ -75,3 +75,20 @@ def pulled(fedora, link, proxy):
     fedora.add("a hasMetadata d")
     link.pull()
     proxy.reset()
+
+
+@pytest.fixture
+def linked(make_site, proxy, fedora):
+    """Makes real installations that are linked through the proxy."""
+
+    def make(**options):
+        site = make_site(**options)
+        site.env |= {
+            "RUCORE_FEDORA_URL": proxy.url,
+            "RUCORE_FEDORA_USER": "link",
+            "RUCORE_FEDORA_PASSWORD": fedora.key,
+            "RUCORE_FEDORA_PULL_SECONDS": "1",
+        }
+        return site
+
+    return make

@@ -2,6 +2,7 @@ from datetime import timedelta
 
 import httpx
 import pytest
+from django.core.management import call_command
 from django.db import connection, transaction
 from django.db.models import F
 from django.test.utils import CaptureQueriesContext
@@ -66,14 +67,31 @@ def test_notes_cost_an_edit_two_queries_and_an_unlinked_site_one(pulled, link, s
     assert queries("a hasPart c") == 1
 
 
-@pytest.mark.parametrize(("name", "writes"), [("a", 1), ("b", 2)], ids=["with RELS-EXT", "without"])
-def test_200_links_to_one_object_cost_at_most_3_writes(pulled, fedora, link, store, proxy, name, writes):
-    added = [f"{name} hasModel model{number}" for number in range(200)]
-    for text in added:
-        store.state(text)
+def test_200_links_added_one_by_one_cost_at_most_3_writes(pulled, fedora, link, api, proxy):
+    """The dearest case: `b` has no RELS-EXT yet, and the background looks for work after every edit."""
+    models = [f"model{number}" for number in range(200)]
+    for model in models:
+        assert api.write("add", "t:b", "hasModel", f"<urn:{model}>").status_code == 201
+        push_due()
     link.push()
-    assert len(proxy.writes(f"t:{name}")) == writes
-    assert fedora.stated(name)[-200:] == added
+    assert len(proxy.writes("t:b")) <= 3
+    assert fedora.stated("b") == [f"b hasModel <urn:{model}>" for model in models]
+
+
+def test_a_sheet_of_200_parts_is_one_write_to_the_whole_and_none_the_second_time(
+    pulled, fedora, link, store, proxy, tmp_path
+):
+    parts = [f"t:part{number}" for number in range(200)]
+    store.create(*parts)
+    sheet = tmp_path / "parts.csv"
+    sheet.write_text("\n".join(["pid,relationship,related", *(f"t:a,hasPart,{part}" for part in parts)]))
+    # The parts themselves are taken as ingested, which spares 200 writes to the other site and 200 purges.
+    proxy.rule = lambda request: (201 if request.writes else 404) if request.pid in parts else None
+    for _ in range(2):
+        call_command("apply", sheet)
+        link.push()
+    assert len(proxy.writes("t:a")) == 1
+    assert [triple.object for triple in fedora.triples("a")] == ["t:d", *parts]
 
 
 def test_the_background_waits_for_a_pause_in_the_edits_but_not_for_ever(pulled, store):
@@ -252,7 +270,7 @@ def test_a_process_that_lost_its_lease_writes_no_more(pulled, link, store, proxy
 def test_a_statement_that_fedora_refuses_is_named(pulled, link, store):
     store.state(Triple("t:a", NOTE, Literal("true", f"{XSD}boolean")))
     link.push(status=1)
-    assert "XMLSchema#boolean" in link.failures()["t:a"]
+    assert all(words in link.failures()["t:a"] for words in ("“note”", "boolean"))
 
 
 def test_edits_to_an_object_purged_there_wait_until_they_are_discarded(pulled, fedora, link, store):

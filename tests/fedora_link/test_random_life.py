@@ -47,7 +47,8 @@ class Life:
         return Triple(subject, dice.choice(self.predicates), dice.choice([p for p in self.pids if p != subject]))
 
     def edit_here(self):
-        steps = [self.add] * 5 + [self.delete] * 3 + [self.describe, self.create, self.purge, self.undo, self.undo]
+        steps = [self.add] * 5 + [self.delete] * 3 + [self.describe, self.create, self.purge]
+        steps += [self.replace, self.undo, self.undo]
         with suppress(Refusal):
             with editing(TESTER, "edit") as edit:
                 self.dice.choice(steps)(edit)
@@ -61,6 +62,11 @@ class Life:
     def delete(self, edit):
         if held := list(statements.held_by(self.pids)):
             links.delete(edit, self.dice.choice(held))
+
+    def replace(self, edit):
+        if held := list(statements.held_by(self.pids)):
+            old = self.dice.choice(held)
+            links.replace(edit, old, old._replace(predicate=self.dice.choice(self.predicates)))
 
     def describe(self, edit):
         word = f"word {len(self.changes)}"
@@ -100,6 +106,11 @@ class Life:
             (self.fedora.remove if statement in self.expected else self.fedora.add)(statement)
             self.expected ^= {statement}
 
+    def create_there(self):
+        self.in_fedora.append(f"t:theirs{len(self.pids)}")
+        self.pids.append(self.in_fedora[-1])
+        self.fedora.create(self.pids[-1])
+
     def misbehave(self, request):
         fault = self.fault_dice.choice([None] * 14 + [500, 503, "cut", "drop", "drop", "late", "edit", "edit"])
         if fault == "edit":
@@ -136,7 +147,7 @@ class Life:
     def step(self):
         steps = [self.edit_here] * 10 + [lambda: self.edit_there(self.dice)] * 3 + [self.push] * 3
         steps += [lambda: self.link.pull(*self.dice.choice([(), ("--quick",)]), status=None)] * 2
-        self.dice.choice([*steps, self.crash, self.deliver_late])()
+        self.dice.choice([*steps, self.create_there, self.crash, self.deliver_late])()
 
 
 @pytest.mark.parametrize("seed", range(LIVES))

@@ -11,7 +11,7 @@ from relationships.edits import editing
 from relationships.fedora.link import answers
 from relationships.fedora.link.calls import Fedora
 from relationships.fedora.link.connection import Absent, Failure, ServerError, Stale
-from rucore.formats.rels_reader import read_rels
+from rucore.formats.rels_reader import examine
 from rucore.formats.triples import Literal
 from rucore.objects import storage
 from tests.fedora_link.actions import describe
@@ -151,7 +151,7 @@ def test_a_repair_of_an_unreadable_rels_ext_replaces_it(real, api, link, proxy):
         edit.put(broken, broken._replace(unreadable=()))
         edit.insert(triple("demo:1 hasPart demo:2"))
     link.push()
-    assert read_rels(proxy.writes()[0].body, "demo:1", "RELS-EXT") == [triple("demo:1 hasPart demo:2")]
+    assert examine(proxy.writes()[0].body, "demo:1", "RELS-EXT").triples == [triple("demo:1 hasPart demo:2")]
 
 
 @pytest.mark.parametrize("body", ["", "<html><body>Sign in</body></html>", "<foxml:digitalObject", "\x00\xff"])

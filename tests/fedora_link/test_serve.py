@@ -3,24 +3,7 @@
 import subprocess
 import time
 
-import pytest
-
 from tests.sites import wait_for
-
-
-@pytest.fixture
-def linked(make_site, proxy, fedora):
-    def make(**options):
-        site = make_site(**options)
-        site.env |= {
-            "RUCORE_FEDORA_URL": proxy.url,
-            "RUCORE_FEDORA_USER": "link",
-            "RUCORE_FEDORA_PASSWORD": fedora.key,
-            "RUCORE_FEDORA_PULL_SECONDS": "1",
-        }
-        return site
-
-    return make
 
 
 def add(client, pid, related):

@@ -40,6 +40,28 @@ def test_the_page_is_paged(failing, manager, monkeypatch):
     assert ([row.pid for row in first.items + second.items], second.next) == (["t:a", "t:b"], None)
 
 
+def test_the_queries_do_not_grow_with_what_is_waiting(failing, manager, store, django_assert_num_queries):
+    store.create(*[f"n{number}" for number in range(30)])
+    with django_assert_num_queries(13):
+        manager.get(reverse("fedora-status"))
+    with django_assert_num_queries(5):
+        fragment(manager, "t:a")
+
+
+def test_the_page_refreshes_itself_only_while_something_is_under_way(pulled, manager, store, link):
+    def refreshes():
+        part = manager.get(reverse("fedora-status"), headers={"HX-Request": "true", "HX-Target": "standing"}).text
+        assert "<html" not in part
+        return "hx-trigger" in part
+
+    assert not refreshes()
+    store.state("a hasPart b")
+    assert refreshes()
+    link.push()
+    link.pull()
+    assert not refreshes()
+
+
 def test_each_record_says_how_it_stands(failing, manager):
     assert "&lt;b&gt;No" in fragment(manager, "t:a")
     assert "waiting to be sent" in fragment(manager, "t:b")

@@ -8,7 +8,7 @@ from lxml import etree
 from ontology_registry import registry
 from rucore.formats.foxml import read_dc, write_dc
 from rucore.formats.identifiers import uri_of
-from rucore.formats.rels_reader import read_rels
+from rucore.formats.rels_reader import examine
 from tests.stores import pid, triple
 
 
@@ -68,7 +68,7 @@ class Upstream:
 
     def triples(self, name, dsid="RELS-EXT"):
         response = self.http.get(f"{path(name)}/datastreams/{dsid}/content")
-        return [] if response.status_code == 404 else read_rels(response.content, pid(name), dsid)
+        return [] if response.status_code == 404 else examine(response.content, pid(name), dsid).triples
 
     def stated(self, *names):
         """As `Store.stated` writes them."""

@@ -1,6 +1,7 @@
 """Sending one object. Nothing here touches the database, so several threads can do it at once."""
 
 import logging
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from relationships.fedora.link.copies import Copy
 from relationships.fedora.link.differences import PROPERTIES, grouped_dc, merged
 from relationships.fedora.link.outbox import Unsent
 from relationships.transfer.ingest.matching import DOCUMENTS
+from rucore.errors import quoted
 from rucore.formats import rules
 from rucore.formats.foxml import content_not_held
 from rucore.formats.namespaces import MODEL
@@ -180,5 +182,6 @@ def _refused(triples: list[Triple]) -> Failure | None:
     for triple in triples:
         for breach in rules.breaches(triple):
             if breach.fedora_refuses:
-                return Failure(f"Fedora refused the statement {triple.predicate}. {breach.detail}")
+                name = quoted(re.split("[#/]", triple.predicate)[-1])
+                return Failure(f"Fedora refused its {name} statement. {breach.detail} Correct or remove it.")
     return None

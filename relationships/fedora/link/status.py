@@ -1,11 +1,12 @@
 """How the link stands, for the command and the pages."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.conf import settings
 from django.db.models import Min, QuerySet
+from django.utils import timezone
 
 from relationships.fedora.link import pids
 from relationships.fedora.link.connection import shown_address
@@ -32,6 +33,12 @@ class Status:
     to_read: int
     unread: int
     reserved_pids: int
+
+    def is_at_work(self) -> bool:
+        """Whether this is about to change with nobody's help."""
+        reading = not self.link.pull_tried or self.to_read > self.unread
+        soon = timezone.now() + timedelta(minutes=1)
+        return reading or bool(self.link.outage) or Waiting.objects.filter(next_attempt__lte=soon).exists()
 
     def as_json(self) -> dict[str, Any]:
         most = limits.MAX_PAGE_ROWS.value

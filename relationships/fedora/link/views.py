@@ -22,7 +22,7 @@ def overview(request: PageRequest) -> HttpResponse:
     if request.method == "POST":
         push.retry_now()
         pull.ask_for_one()
-        messages.success(request, "Sending and reading start in a moment. Reload this page to see how they went.")
+        messages.success(request, "Sending and reading start in a moment.")
         return go(request, reverse("fedora-status"))
     # The queue can be long, and what needs a person must not be lost in it.
     only_failed = request.GET.get("show") == "failed"
@@ -30,8 +30,10 @@ def overview(request: PageRequest) -> HttpResponse:
     (after,) = paging.decode_cursor(request.GET.get("cursor"), str) or ("",)
     waiting = paging.take((([row.pid], row) for row in rows.filter(pid__gt=after)[: limit + 1]), limit)
     unread = list(status.unread()[:limit])
+    standing = status.current()
     context = {
-        "status": status.current(),
+        "status": standing,
+        "is_at_work": standing.is_at_work(),
         "was_linked": is_linked(),
         "waiting": waiting,
         "only_failed": only_failed,
@@ -40,7 +42,7 @@ def overview(request: PageRequest) -> HttpResponse:
         "pull_seconds": settings.FEDORA_PULL_SECONDS,
         "purges_for_real": settings.FEDORA_PURGE,
     }
-    return show(request, "fedora/status.html", context)
+    return show(request, "fedora/status.html", context, "standing")
 
 
 @page("get")
