@@ -7,12 +7,9 @@ two windows without losing its place.
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
-from ontology_registry.registry import Registry
 from relationships import statements
-from relationships.scope import Scope
 from relationships.statements import predicate_id
 from rucore import sql
 from rucore.formats.triples import Triple
@@ -26,21 +23,20 @@ _BY_TARGET = ("s.object", "s.predicate_id", "s.subject")
 
 
 class Area:
-    """The whole store; or with `pids`, those objects. With `predicate`, only the statements that use it."""
+    """The whole store; or with `pids`, those objects. `predicate` and `related` leave out other statements."""
 
     # The most objects or statements that a check may read in one direction; None for no bound.
     budget: int | None = None
 
-    def __init__(self, pids: Iterable[str] | None = None, predicate: str = "") -> None:
+    def __init__(self, pids: Iterable[str] | None = None, predicate: str = "", related: str = "") -> None:
         self.pids = None if pids is None else frozenset(pids)
-        self.predicate = predicate
+        self._chosen = f"s.predicate_id = {predicate_id(predicate)}" if predicate else "TRUE"
+        self._params = [related, f"{related}0", related] if related else []
+        if related:
+            # The range lets an index find the object and its datastreams, since `0` follows `/` in byte order.
+            self._chosen += " AND s.object >= %s AND s.object < %s AND s.related_pid = %s"
         # Set by a check that ran out of budget.
         self.cut_short = False
-
-    @classmethod
-    def of_collection(cls, registry: Registry, collection: str, predicate: str = "") -> "Area":
-        """The collection itself, its members, and everything below them."""
-        return cls(chain([collection], *Scope(registry, collection, deep=True).batches()), predicate)
 
     def covers(self, pid: str) -> bool:
         return self.pids is None or pid in self.pids
@@ -75,15 +71,11 @@ class Area:
     def usage(self) -> dict[str, int]:
         """How many of its own statements use each predicate."""
         # For the whole store one index has the answer, with no look at the rows.
-        return _counted(self._chosen, []) if self.pids is None else self.count("TRUE")
-
-    @property
-    def _chosen(self) -> str:
-        return f"s.predicate_id = {predicate_id(self.predicate)}" if self.predicate else "TRUE"
+        return _counted(self._chosen, self._params) if self.pids is None else self.count("TRUE")
 
     def _windows(self, key: Sequence[str]) -> Iterator[Window]:
         for among, params in self.among(key[0]):
-            yield from _stretches(f"{among} AND {self._chosen}", params, key)
+            yield from _stretches(f"{among} AND {self._chosen}", [*params, *self._params], key)
 
 
 class Glance(Area):

@@ -10,8 +10,7 @@ from relationships.health.checks.loops import links_up
 from relationships.health.checks.order import numbered_children
 from relationships.health.corrections import corrected
 from relationships.health.findings import Finding
-from relationships.ordering import renumber
-from relationships.ordering import numbered_for
+from relationships.ordering import numbered_for, renumber
 from relationships.statements import predicate_id, predicate_list
 from rucore.errors import Refusal
 from rucore.formats import rules

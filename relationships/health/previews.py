@@ -4,7 +4,7 @@ import hashlib
 import heapq
 from typing import NamedTuple
 
-from relationships.edits import Edit, editing
+from relationships.edits import Edit, StalePreview, editing
 from relationships.health import repairs
 from relationships.health.findings import Finding
 from relationships.health.mending import Answer
@@ -13,12 +13,9 @@ from relationships.health.selection import Selection
 from relationships.journal import Delta
 from rucore.access.actors import Actor
 from rucore.formats.triples import Triple
+from rucore.progress import Show
 
 _ROWS_SHOWN = 100
-
-
-class OutOfDate(Exception):
-    """The repair would no longer do what its preview showed. Nothing was saved."""
 
 
 class Preview(NamedTuple):
@@ -30,8 +27,8 @@ class Preview(NamedTuple):
     fingerprint: str
 
     @property
-    def tried(self) -> int:
-        return self.outcome.repaired + self.outcome.skipped
+    def is_partial(self) -> bool:
+        return self.total > self.outcome.tried
 
     @property
     def statement_count(self) -> int:
@@ -56,7 +53,7 @@ class Preview(NamedTuple):
 def preview(actor: Actor, repair: Repair, selection: Selection, answer: Answer) -> Preview:
     """The real repair of the first batch, unsaved. A million findings are thus previewed as fast as counted."""
     outcome = Outcome()
-    first = next(repairs.batches(repair, repairs.subjects(repair, selection)), [])
+    first = next(repairs.batches(repair, selection), [])
     total = _total(repair, selection, first)
     with editing(actor, "repair", dry_run=True) as edit:
         repairs.mend_batch(edit, repair, first, answer, outcome)
@@ -64,19 +61,23 @@ def preview(actor: Actor, repair: Repair, selection: Selection, answer: Answer) 
 
 
 def carry_out(
-    actor: Actor, repair: Repair, selection: Selection, answer: Answer, note: str, fingerprint: str
+    actor: Actor,
+    repair: Repair,
+    selection: Selection,
+    answer: Answer,
+    note: str,
+    fingerprint: str,
+    progress: Show = lambda done, total: None,
 ) -> tuple[Edit, Outcome]:
     outcome = Outcome()
     with editing(actor, "repair", note) as edit:
-        batches = repairs.batches(repair, repairs.subjects(repair, selection))
+        batches = repairs.batches(repair, selection)
         first = next(batches, [])
         total = _total(repair, selection, first)
         repairs.mend_batch(edit, repair, first, answer, outcome)
         if _fingerprint(total, edit.delta) != fingerprint:
-            raise OutOfDate
-        for batch in batches:
-            edit.flush()
-            repairs.mend_batch(edit, repair, batch, answer, outcome)
+            raise StalePreview
+        repairs.run(edit, repair, batches, answer, outcome, lambda done, _: progress(done, total))
     return edit, outcome
 
 

@@ -1,8 +1,8 @@
 """Every repair that is offered, and how one is run over any number of findings."""
 
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import NamedTuple
 
 from relationships import links
@@ -13,11 +13,13 @@ from relationships.health.areas import Area
 from relationships.health.findings import Finding, Kind
 from relationships.health.mending import Answer
 from relationships.health.selection import Selection
-from rucore import sql
+from relationships.summaries import counted
+from rucore import limits, sql
 from rucore.errors import Refusal
+from rucore.progress import Show
 
-# Findings mended between two flushes of the edit.
-BATCH = 5_000
+# Findings mended between two flushes of the edit. A preview tries one batch, and a page leaves more to a job.
+BATCH = 1_000
 _REASONS_KEPT = 20
 
 
@@ -138,6 +140,7 @@ REPAIRS = [
         mending.number_again,
     ),
 ]
+BY_NAME = {f"{repair.kind.name}/{repair.name}": repair for repair in REPAIRS}
 DEFAULTS = {repair.kind: repair for repair in REPAIRS if repair.is_default}
 
 
@@ -152,13 +155,23 @@ class Outcome:
     # The first findings that were left alone, each with the reason.
     reasons: list[tuple[Finding, str]] = field(default_factory=list)
 
+    @property
+    def tried(self) -> int:
+        return self.repaired + self.skipped
+
+    @property
+    def shortfall(self) -> str:
+        if not self.skipped:
+            return ""
+        return f"{counted(self.skipped, 'finding')} could not be repaired. The first: {self.reasons[0][1][:300]}"
+
     def skip(self, finding: Finding, reason: str) -> None:
         self.skipped += 1
         if len(self.reasons) < _REASONS_KEPT:
             self.reasons.append((finding, reason))
 
 
-def subjects(repair: Repair, selection: Selection) -> Iterator[Finding]:
+def _subjects(repair: Repair, selection: Selection) -> Iterator[Finding]:
     """What a repair works through: the findings, or for an unregistered predicate each of its statements."""
     for finding in selection.findings(repair.kind):
         if repair.kind != kinds.UNREGISTERED:
@@ -168,16 +181,30 @@ def subjects(repair: Repair, selection: Selection) -> Iterator[Finding]:
             yield Finding(repair.kind, *triple, finding.detail)
 
 
-def batches(repair: Repair, findings: Iterable[Finding]) -> Iterator[list[Finding]]:
+def batches(repair: Repair, selection: Selection) -> Iterator[list[Finding]]:
+    findings = _subjects(repair, selection)
+    if repair.mend:
+        return sql.chunks(findings, BATCH)
     # A purge is one batch: its preview must be whole, and it must not go on to orphans of its own making.
-    return sql.chunks(findings, BATCH if repair.mend else sys.maxsize)
+    limit = limits.BATCH_OPERATIONS
+    together = list(islice(findings, limit.value + 1))
+    if len(together) > limit.value:
+        raise Refusal(
+            "limit",
+            f"At most {limit.value:,} orphans are purged at once. "
+            f"Filter the list to fewer, or have an admin raise {limit.setting}.",
+        )
+    return sql.chunks(together, limit.value)
 
 
-def run(edit: Edit, repair: Repair, findings: Iterable[Finding], answer: Answer, outcome: Outcome) -> None:
-    """Mend any number of findings in flat memory, as part of one change."""
-    for batch in batches(repair, findings):
-        mend_batch(edit, repair, batch, answer, outcome)
+def run(
+    edit: Edit, repair: Repair, work: Iterable[list[Finding]], answer: Answer, outcome: Outcome, progress: Show
+) -> None:
+    """Mend any number of batches in flat memory, as part of one change."""
+    for batch in work:
         edit.flush()
+        mend_batch(edit, repair, batch, answer, outcome)
+        progress(outcome.tried, None)
 
 
 def mend_batch(edit: Edit, repair: Repair, batch: list[Finding], answer: Answer, outcome: Outcome) -> None:

@@ -7,7 +7,7 @@ from textwrap import fill
 from typing import Any
 
 from ontology_registry.registry import Registry
-from relationships.health.checks.unregistered import PER_COMPOUND, family
+from relationships.health.checks.unregistered import PER_COMPOUND, family, namesake
 from relationships.health.findings import DANGLING, INVALID, PARTIAL_LOAD_WARNING, UNREGISTERED, Finding, Kind
 from relationships.health.repairs import DEFAULTS
 from relationships.summaries import counted
@@ -51,7 +51,8 @@ def write_text(write: Write, registry: Registry, kind: Kind, findings: Iterable[
     write(f"{kind.title} ({kind.name}): {total:,}\n{_paragraph(kind.explanation)}")
     for group, count in counts.most_common():
         if kind == UNREGISTERED:
-            write(f"  {_plain(group_name(registry, group))}: {counted(count, 'statement')}\n")
+            hint = f"; perhaps meant as {term.name}" if (term := namesake(registry, group)) else ""
+            write(f"  {_plain(group_name(registry, group))}: {counted(count, 'statement')}{hint}\n")
             continue
         write(f"  {_plain(group_name(registry, group))}: {count:,}\n" * bool(group))
         for finding in examples[group]:

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, islice
 from typing import NamedTuple
 
 from ontology_registry.registry import Registry
@@ -14,6 +15,7 @@ from relationships.health.checks import invalid, links, loops, order, unreadable
 from relationships.health.checks.unregistered import PER_COMPOUND, family
 from relationships.health.findings import Finding, Kind
 from relationships.models import Predicate
+from relationships.scope import Scope
 from relationships.statements import predicate_id
 from rucore.formats.identifiers import parse_pid, pid_of
 from rucore.objects import storage
@@ -33,6 +35,8 @@ _COUNTED_IN_SQL = {
     kinds.DANGLING: links.count_dangling,
     kinds.ORPHAN: links.count_orphans,
 }
+# Which loops are named depends on where the search starts, and a predicate belongs to no one object.
+_NOT_FOUND_BY_OBJECT = (kinds.LOOP, kinds.UNREGISTERED)
 
 
 class Group(NamedTuple):
@@ -60,24 +64,33 @@ class Selection:
     @cached_property
     def area(self) -> Area:
         if self.collection and not self.pid:
-            return Area.of_collection(self.registry, self.collection, self._single_predicate)
-        return Area([self.pid] if self.pid else None, self._single_predicate)
+            below = chain.from_iterable(Scope(self.registry, self.collection, deep=True).batches())
+            return self._area_of(chain([self.collection], below))
+        return self._area_of([self.pid] if self.pid else None)
 
-    @property
-    def _single_predicate(self) -> str:
-        return "" if self.predicate == PER_COMPOUND else self.predicate
+    def _area_of(self, pids: Iterable[str] | None) -> Area:
+        return Area(pids, "" if self.predicate == PER_COMPOUND else self.predicate, self.related)
 
     def findings(self, kind: Kind) -> Iterator[Finding]:
-        # Which loops are named depends on where the search starts, and a predicate belongs to no one object.
-        direct = self.keys and kind not in (kinds.LOOP, kinds.UNREGISTERED)
-        area = Area(map(pid_of, self.keys), self._single_predicate) if direct else self.area
+        direct = self.keys and kind not in _NOT_FOUND_BY_OBJECT
+        area = self._area_of(map(pid_of, self.keys)) if direct else self.area
         return filter(self._passes, CHECKS[kind](self.registry, area))
+
+    def pinned(self, kind: Kind, most: int) -> "Selection | None":
+        """The same findings, named by their keys if there are at most `most`; None if there are none.
+
+        A repair looks again once it holds the write lock. By key that takes no search, so other writes hardly wait.
+        """
+        keys = frozenset(finding.key for finding in islice(self.findings(kind), most + 1))
+        if not keys:
+            return None
+        return self if len(keys) > most or kind in _NOT_FOUND_BY_OBJECT else replace(self, keys=keys)
 
     def groups(self, kind: Kind) -> list[Group]:
         """The largest first."""
         counts: Counter[str] = Counter()
         uses: Counter[str] = Counter()
-        if kind in _COUNTED_IN_SQL and not (self.related or self.text or self.keys or self.predicate == PER_COMPOUND):
+        if kind in _COUNTED_IN_SQL and not (self.text or self.keys or self.predicate == PER_COMPOUND):
             for predicate, count in _COUNTED_IN_SQL[kind](self.registry, self.area).items():
                 counts[family(predicate)] += count
         else:

@@ -10,6 +10,7 @@ from lxml import html
 
 from ontology_registry import registry
 from relationships.edits import editing
+from relationships.transfer.jobs.worker import work_once
 from relationships.undo import undo
 from rucore.formats.namespaces import ISLANDORA, RDF, REL
 from rucore.formats.records import Unreadable
@@ -105,4 +106,5 @@ def confirm(client, url, previewed, **more):
 def repair(client, url, **answer):
     response = confirm(client, url, preview(client, url, **answer))
     assert response.status_code == 302, words(response)
+    work_once()
     return response

@@ -75,6 +75,36 @@ def test_one_filter_serves_the_counts_the_list_and_the_export(store, manager, qu
     assert len(manager.get("/health/export/", query).getvalue().splitlines()) == rows + 1
 
 
+def test_pointing_at_an_object_takes_in_its_datastreams_but_no_longer_pid(store, manager):
+    store.state("a hasPart x", "a hasPart x/OBJ", "a hasPart x-1", "a hasPart x.1/OBJ", "a hasPart x0")
+    assert "2 found" in words(manager.get("/health/dangling/groups/", {"related": "t:x"}))
+
+
+@pytest.mark.parametrize(
+    ("url", "count"),
+    [
+        ("/health/", 3),
+        ("/health/dangling/groups/", 6),
+        ("/health/dangling/", 6),
+        ("/health/orphan/", 6),
+        ("/health/invalid/", 7),
+        ("/health/missing-inverse/", 6),
+        ("/health/missing-inverse/complete/", 16),
+        ("/health/dangling/unlink/", 14),
+        ("/health/objects/t:c/", 21),
+    ],
+)
+@pytest.mark.parametrize("size", [2, 30])
+def test_a_page_makes_as_many_queries_for_many_findings_as_for_few(store, manager, url, count, size):
+    store.create("c")
+    for statement in ("m{} isMemberOf c", "c hasPart x{}", "o{} isPartOf x", "s{0} hasPart s{0}"):
+        store.state(*map(statement.format, range(size)))
+    manager.get(url)
+    with CaptureQueriesContext(connection) as queries:
+        assert manager.get(url).status_code == 200
+    assert len(queries) == count
+
+
 @pytest.mark.parametrize("url", ["/health/", "/health/dangling/"])
 def test_a_slip_in_the_filter_is_explained_and_kept(store, manager, url):
     response = manager.get(url, {"collection": "t:none"})

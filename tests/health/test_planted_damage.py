@@ -7,7 +7,6 @@ import pytest
 
 from ontology_registry import revisions
 from ontology_registry.models import Ontology, Term
-from relationships.edits import editing
 from relationships.health import areas, repairs
 from relationships.health.findings import KINDS
 from relationships.models import Change

@@ -22,6 +22,7 @@ from tests.health.damage import (
     repair,
     text,
     undo_change,
+    verify,
     words,
 )
 
@@ -46,9 +47,7 @@ def test_a_confirmed_repair_keeps_its_note_and_offers_undo(store, manager):
     assert f"/history/{change.pk}/undo/" in after.text
 
 
-@pytest.mark.parametrize("batch", [1, 100])
-def test_a_preview_that_is_out_of_date_is_shown_again(store, manager, monkeypatch, batch):
-    monkeypatch.setattr(repairs, "BATCH", batch)
+def test_a_preview_that_is_out_of_date_is_shown_again(store, manager):
     store.state("a hasPart x", "b hasPart x")
     url = "/health/dangling/unlink/"
     previewed = manager.get(url)
@@ -121,6 +120,14 @@ def test_purging_orphans_shows_what_goes_with_them_and_stops_there(store, manage
     assert list(storage.labels(["t:a", "t:b", "t:note", "t:z"])) == ["t:z"]
 
 
+def test_more_orphans_than_one_preview_can_list_are_not_purged(store, manager, monkeypatch):
+    monkeypatch.setenv("RUCORE_MAX_BATCH_OPERATIONS", "2")
+    store.state("a isPartOf x", "b isPartOf x", "c isPartOf y")
+    refused = manager.get("/health/orphan/purge/")
+    assert (refused.status_code, "RUCORE_MAX_BATCH_OPERATIONS" in words(refused)) == (400, True)
+    assert "2 objects will be purged" in words(manager.get("/health/orphan/purge/?related=t:x"))
+
+
 def test_the_chosen_link_of_a_loop_is_cut_whatever_holds_it(store, manager):
     store.state("a isPartOf b", "b isPartOf c", "c hasMember b", "b isDerivationOf c", "c isPartOf a")
     [row] = offers(manager, "loop")
@@ -190,6 +197,14 @@ def test_mapping_a_predicate_rewrites_its_statements_in_place(store, manager):
     repair(manager, url, term=f"{REL}hasPart")
     expected = ["a hasPart b", "a hasModel m", "a hasPart x", "a hasPart 'y'", f"a {SEQUENCE} '1'", "b isPartOf a"]
     assert store.stated() == expected
+
+
+def test_a_terms_name_in_the_wrong_namespace_suggests_that_term(store, manager):
+    store.state(f"a {REL}hasModel m")
+    assert "perhaps meant as hasModel" in verify().out
+    form = page_of(manager.get(offers(manager, "unregistered")[0]["Map to a term"]))
+    repair(manager, "/health/unregistered/map/", term=form.get_element_by_id("id_term").value)
+    assert (store.stated(), findings()) == (["a hasModel m"], [])
 
 
 def test_a_predicate_is_never_mapped_along_with_unlike_ones(store, manager):

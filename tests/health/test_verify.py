@@ -56,7 +56,9 @@ def test_an_orphan_has_no_parent_left_and_is_listed_once(store):
 
 
 def test_a_loop_is_found_once_with_its_path_through_any_terms_and_halves(store):
-    store.state("b isPartOf c", "a hasMember c", "a isAnalytic b", "b hasAnalytic a", "tail isPartOf a", "c isPartOf top")
+    store.state(
+        "b isPartOf c", "a hasMember c", "a isAnalytic b", "b hasAnalytic a", "tail isPartOf a", "c isPartOf top"
+    )
     [loop] = findings("loop")
     assert loop["path"] == ["t:a", "t:b", "t:c", "t:a"]
     assert "t:a → t:b → t:c → t:a" in loop["detail"]
@@ -109,7 +111,9 @@ def test_an_invalid_statement_is_found_with_its_reason(store, predicate, target,
 
 
 def test_a_model_link_on_a_datastream_is_invalid_and_a_download_name_is_not(store):
-    store.state("a/OBJ hasModel m", text("a/OBJ", f"{MODEL}downloadFilename", "a.tif"), text("a/OBJ", f"{DC}title", "A"))
+    store.state(
+        "a/OBJ hasModel m", text("a/OBJ", f"{MODEL}downloadFilename", "a.tif"), text("a/OBJ", f"{DC}title", "A")
+    )
     assert found("invalid") == ["a hasModel m"]
 
 

@@ -1,8 +1,11 @@
 """`rucore verify`: its report, its exit status and its default repairs."""
 
 import json
+from itertools import dropwhile
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from relationships.health import areas, repairs
 from relationships.models import Change
@@ -102,6 +105,17 @@ def test_the_members_of_an_absent_collection_can_be_checked_and_unlinked(store):
     store.state("a isMemberOfCollection gone")
     assert found("orphan", "--collection", "t:gone") == ["a isMemberOfCollection gone"]
     assert verify("--collection", "t:gone", "--repair", "dangling").status == 0
+
+
+def test_a_repair_of_few_findings_searches_the_store_before_it_locks_it(store, monkeypatch):
+    monkeypatch.setattr(areas, "WINDOW", 2)
+    store.link(*[f"m{n} isMemberOf c" for n in range(30)])
+    store.state("a hasPart x")
+    with CaptureQueriesContext(connection) as queries:
+        verify("--repair", "dangling,missing-inverse", "--kind", "unreadable")
+    locked = list(dropwhile(lambda query: "FROM head" not in query["sql"], queries))
+    assert 0 < len(locked) < 30 < len(queries) - len(locked)
+    assert found("dangling") == []
 
 
 def test_a_repair_of_many_batches_is_still_one_change(store, monkeypatch):

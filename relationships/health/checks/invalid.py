@@ -17,6 +17,8 @@ from rucore.formats.triples import Literal, Triple
 from rucore.objects import storage
 
 _MODEL_LINKS = [MODEL + name for name in rules.MODEL_LINKS]
+# Every Fedora has this statement and needs it, though the written rules forbid a self-reference.
+_MODEL_OF_MODELS = Triple("fedora-system:ContentModel-3.0", f"{MODEL}hasModel", "fedora-system:ContentModel-3.0")
 # Identifiers of other systems that have the shape of a PID.
 _OTHER_SCHEMES = ("ark:", "doi:", "hdl:", "isbn:", "issn:", "oai:", "oclc:", "urn:")
 
@@ -29,7 +31,7 @@ def invalid(registry: Registry, area: Area) -> Iterator[Finding]:
             faults = [_fault(triple, breach) for breach in rules.breaches(triple)]
             if isinstance(triple.object, Literal) and triple in meant:
                 faults.append(f"{quoted(triple.object.text)} is stored as text, so it does not link to that object.")
-            if faults:
+            if faults and triple != _MODEL_OF_MODELS:
                 yield Finding(INVALID, *triple, " ".join(faults))
 
 

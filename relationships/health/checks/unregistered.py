@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from ontology_registry.registry import Registry
+from ontology_registry.registry import Registry, TermInfo
 from relationships.health.areas import Area
 from relationships.health.findings import UNREGISTERED, Finding
 from relationships.ordering import SEQUENCE_NUMBER
 from relationships.summaries import counted
 from rucore.formats.identifiers import RELS_EXT, RELS_INT
-from rucore.formats.rules import predicate_breach
+from rucore.formats.rules import predicate_breach, split_predicate
 
 # Islandora makes a predicate for each compound object. They are grouped under this name, and no registry could
 # keep up with them, so registering isSequenceNumber covers them all.
@@ -20,12 +20,19 @@ def family(predicate: str) -> str:
     return PER_COMPOUND if predicate.startswith(PER_COMPOUND) else predicate
 
 
+def namesake(registry: Registry, predicate: str) -> TermInfo | None:
+    """The term that was probably meant, if the predicate is its name in the wrong namespace."""
+    return registry.find(split_predicate(predicate)[1])
+
+
 def unregistered(registry: Registry, area: Area) -> Iterator[Finding]:
     for uri, count in sorted(area.usage.items()):
         if uri in registry.by_uri or (family(uri) == PER_COMPOUND and SEQUENCE_NUMBER in registry.by_uri):
             continue
         if not _only_misused(uri, area):
             detail = f"{uri} is used by {counted(count, 'statement')}, but is not in the registry."
+            if term := namesake(registry, uri):
+                detail += f" It may be meant as {term.name} ({term.uri})."
             yield Finding(UNREGISTERED, "", uri, None, detail, uses=count)
 
 

@@ -6,6 +6,7 @@ from django import forms
 from django.http import QueryDict
 
 from ontology_registry.registry import Registry
+from relationships.health.checks.unregistered import namesake
 from relationships.health.findings import Finding
 from relationships.health.mending import Answer
 from relationships.health.repairs import Repair
@@ -70,6 +71,8 @@ class WhichTerm(Question):
         for term in self.registry.terms:
             by_ontology.setdefault(term.ontology, []).append((term.uri, term.name))
         self.fields["term"].choices = [("", "Choose a term"), *by_ontology.items()]  # type: ignore[attr-defined]
+        if likely := namesake(self.registry, self.finding.predicate):
+            self.initial = {"term": likely.uri}
 
     def answer(self) -> Answer:
         return Answer(predicate=self.cleaned_data["term"])

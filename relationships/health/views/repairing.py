@@ -11,14 +11,14 @@ from ontology_registry import registry, revisions
 from ontology_registry.models import Term
 from relationships import purge, search
 from relationships.editor.notices import announce
-from relationships.health import previews, repairs
+from relationships.edits import StalePreview
+from relationships.health import jobs, previews, repairs
 from relationships.health.checks.loops import links_along
 from relationships.health.findings import DANGLING, ORPHAN, PARTIAL_LOAD_WARNING, Finding
 from relationships.health.mending import Answer
 from relationships.health.repairs import Repair
 from relationships.health.selection import Selection
 from relationships.health.views import filters, forms
-from relationships.summaries import counted
 from rucore import limits
 from rucore.errors import Refusal
 from rucore.formats.identifiers import pid_of
@@ -31,7 +31,7 @@ _SUGGESTIONS = 10
 @page("get", post="get")
 def repair(request: PageRequest, kind: str, name: str) -> HttpResponse:
     """The address holds the filter. A POST may add ticked findings, an answer, and at last the confirmation."""
-    chosen = next((r for r in repairs.offered(filters.kind_named(kind)) if r.name == name), None)
+    chosen = repairs.BY_NAME.get(f"{kind}/{name}")
     if not chosen:
         raise Http404
     request.actor.require(*chosen.rights)
@@ -42,9 +42,8 @@ def repair(request: PageRequest, kind: str, name: str) -> HttpResponse:
         messages.warning(request, "Tick at least one finding first.")
         return redirect(back)
 
-    selection = filters.selected(request, keys)
-    first = list(islice(selection.findings(chosen.kind), 2))
-    if not first:
+    selection = filters.selected(request, keys).pinned(chosen.kind, repairs.BATCH)
+    if not selection or not (first := list(islice(selection.findings(chosen.kind), 2))):
         messages.info(request, "There is nothing left to repair here.")
         return redirect(back)
     if chosen.one_at_a_time and len(first) > 1:
@@ -52,11 +51,14 @@ def repair(request: PageRequest, kind: str, name: str) -> HttpResponse:
 
     form = forms.form_for(chosen, request.POST if "answered" in request.POST else None, first[0], selection.registry)
     context = filters.context_of(request, selection) | {"repair": chosen, "form": form, "keys": keys, "back": back}
-    context |= _subject(chosen, selection, first)
+    context |= _subject(chosen, selection, first, picked=bool(keys))
     if form and not form.is_valid():
         return render(request, "health/repair.html", context, status=422 if form.is_bound else 200)
     answer = form.answer() if form else Answer()
     confirmed = "confirm" in request.POST
+    if confirmed and "as_job" in request.POST and not keys:
+        note, fingerprint = request.POST.get("note", ""), request.POST["confirm"]
+        return redirect(jobs.submit(request.actor, chosen, filters.given(request), answer, note, fingerprint))
     if confirmed and _carry_out(request, chosen, selection, answer):
         return redirect(_afterwards(request, back))
     shown = _previewed(chosen, previews.preview(request.actor, chosen, selection, answer))
@@ -68,12 +70,11 @@ def _carry_out(request: PageRequest, chosen: Repair, selection: Selection, answe
     note, fingerprint = request.POST.get("note", ""), request.POST["confirm"]
     try:
         edit, outcome = previews.carry_out(request.actor, chosen, selection, answer, note, fingerprint)
-    except previews.OutOfDate:
+    except StalePreview:
         return False
     announce(request, edit)
     if outcome.skipped:
-        reason = outcome.reasons[0][1][:300]
-        messages.warning(request, f"{counted(outcome.skipped, 'finding')} could not be repaired. The first: {reason}")
+        messages.warning(request, outcome.shortfall)
     return True
 
 
@@ -87,14 +88,14 @@ def _afterwards(request: PageRequest, back: str) -> str:
     return back if "finding" in request.POST and "pid" not in place else filters.url("health", query=place)
 
 
-def _subject(chosen: Repair, selection: Selection, first: list[Finding]) -> dict[str, Any]:
+def _subject(chosen: Repair, selection: Selection, first: list[Finding], *, picked: bool) -> dict[str, Any]:
     """What the page says of the finding, if there is only one."""
     if len(first) > 1:
         return {"labels": {}}
     [only] = first
     path = only.path[: _LINKS_OFFERED + 1]
     alike = ""
-    if chosen.kind in (DANGLING, ORPHAN) and selection.keys:
+    if chosen.kind in (DANGLING, ORPHAN) and picked:
         alike = filters.url("health-kind", chosen.kind.name, query={"related": pid_of(str(only.target))})
     return {
         "only": only,

@@ -13,6 +13,7 @@ from relationships.health.selection import Selection, parse_selection
 from relationships.summaries import counted
 from rucore.commands import StoreCommand
 from rucore.errors import Refusal
+from rucore.progress import progress_bar
 
 
 def _kinds(text: str) -> list[Kind]:
@@ -59,11 +60,15 @@ class Command(StoreCommand):
 
     def _repair(self, wanted: list[repairs.Repair], selection: Selection, note: str, dry_run: bool) -> dict[str, Any]:
         outcome = repairs.Outcome()
-        with editing(self.actor, "repair", note, dry_run=dry_run) as edit:
-            for repair in wanted:
-                if repair.kind == DANGLING and next(selection.findings(DANGLING), None):
-                    self.say(f"Warning: {PARTIAL_LOAD_WARNING}")
-                repairs.run(edit, repair, repairs.subjects(repair, selection), Answer(), outcome)
+        work = {repair: found for repair in wanted if (found := selection.pinned(repair.kind, repairs.BATCH))}
+        if any(repair.kind == DANGLING for repair in work):
+            self.say(f"Warning: {PARTIAL_LOAD_WARNING}")
+        with (
+            progress_bar("Repairing", self.say) as progress,
+            editing(self.actor, "repair", note, dry_run=dry_run) as edit,
+        ):
+            for repair, found in work.items():
+                repairs.run(edit, repair, repairs.batches(repair, found), Answer(), outcome, progress)
         for finding, reason in outcome.reasons:
             self.say(f"Left alone: {finding.detail} {reason}")
         if outcome.skipped:
