@@ -4,6 +4,7 @@ from collections import defaultdict
 from itertools import pairwise
 from typing import NamedTuple
 
+from ontology_registry import renames
 from relationships import descriptions, graph, journal, links, loops, statements
 from relationships.edits import Edit
 from relationships.journal import Logged, fingerprint
@@ -36,6 +37,11 @@ def undo(edit: Edit, change_id: int) -> list[Conflict]:
         raise Refusal("invalid", "A change to the registry cannot be undone. Edit the term or ontology again instead.")
     edit.actor.require(*_rights(logged))
     edit.undoes = change_id
+    if today := renames.since(change_id):
+        logged.added, logged.removed = (
+            {t._replace(predicate=today.get(t.predicate, t.predicate)): place for t, place in placed.items()}
+            for placed in (logged.added, logged.removed)
+        )
     reversal = _Reversal(edit, change, logged)
     reversal.restore_purged()
     reversal.revert_descriptions()

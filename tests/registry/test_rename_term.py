@@ -1,6 +1,5 @@
 from ontology_registry import renames
-
-LOCAL = "https://example.org/relations#"
+from tests.registry.conftest import LOCAL
 
 
 def test_a_preview_counts_the_statements_and_changes_nothing(registrar, store):
@@ -75,3 +74,14 @@ def test_an_old_uri_can_be_followed_through_later_renames(registrar):
     registrar.change("two", name="three")
     assert renames.since(start) == {LOCAL + "one": LOCAL + "three", LOCAL + "two": LOCAL + "three"}
     assert renames.since(middle) == {LOCAL + "two": LOCAL + "three"}
+
+
+def test_changes_from_before_a_rename_are_undone_under_the_new_name(registrar, api, store):
+    store.create("a", "b")
+    added = store.link("a hasPart b")
+    store.link("a hasPart c")
+    deleted = api.write("delete", "t:a", "hasPart", "t:c").json()["change"]
+    registrar.change("hasPart", term="Piece")
+    for change in (added, deleted):
+        assert api.send("post", f"/api/changes/{change}/undo").json()["conflicts"] == []
+    assert store.stated() == ["a hasPiece c", "c isPartOf a"]
