@@ -44,7 +44,8 @@ def create_key(name: str, rights: Iterable[str], expires: datetime | None = None
 
 
 def revoke_key(name: str) -> None:
-    if not ApplicationKey.objects.filter(name=name, revoked=None).update(revoked=timezone.now()):
+    live = ApplicationKey.objects.filter(name=name.strip(), revoked=None)
+    if not name.strip().isprintable() or not live.update(revoked=timezone.now()):
         raise Refusal("not-found", f"There is no key named {quoted(name)} to revoke.")
 
 

@@ -1,33 +1,68 @@
 """People and their roles."""
 
+from axes.utils import reset as lift_lock
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
 
 from rucore.access.models import Person
-from rucore.errors import Refusal
+from rucore.errors import Refusal, quoted
+
+
+def find_person(name: str) -> Person | None:
+    """No two names differ only in case, so any case will do."""
+    wanted = Person.normalize_username(name.strip())
+    if not wanted.isprintable():
+        return None
+    # SQLite ignores the case of ASCII letters only.
+    likely = Person.objects.filter(username__iexact=wanted) if wanted.isascii() else Person.objects.all()
+    return next((person for person in likely if person.username.lower() == wanted.lower()), None)
 
 
 def create_person(name: str, role: str, password: str) -> Person:
     person = Person(username=Person.normalize_username(name.strip()), role=role)
-    if Person.objects.filter(username__iexact=person.username).exists():
-        raise Refusal("exists", f"There is already a person named {person.username}. Choose another name.")
-    set_password(person, password)
+    try:
+        person.clean_fields(exclude=["password", "role"])
+    except ValidationError:
+        detail = f"{quoted(name)} cannot be a name. Use 1 to 150 letters, digits and @ . + - _, with no spaces."
+        raise Refusal("invalid", detail) from None
+    if known := find_person(name):
+        raise _taken(known)
+    _take_password(person, password)
+    try:
+        with transaction.atomic():
+            person.save()
+    except IntegrityError:
+        raise _taken(person) from None
     return person
 
 
 def set_password(person: Person, password: str) -> None:
-    try:
-        validate_password(password, person)
-        person.set_password(password)
-        person.full_clean()
-    except ValidationError as error:
-        raise Refusal("invalid", " ".join(error.messages)) from None
-    person.save()
+    """A new password signs the person out everywhere, and ends any wait after wrong ones."""
+    _take_password(person, password)
+    person.save(update_fields=["password"])
+    lift_lock(username=person.username)
 
 
+@transaction.atomic
 def change_access(person: Person, role: str, is_active: bool) -> None:
-    other_admins = Person.objects.filter(role="admin", is_active=True).exclude(pk=person.pk)
-    if (role != "admin" or not is_active) and not other_admins.exists():
+    # Locked, or two admins could each demote the other and leave none.
+    admins = list(Person.objects.filter(role="admin", is_active=True).select_for_update())
+    if admins == [person] and (role != "admin" or not is_active):
         raise Refusal("in-use", f"{person} is the only admin. Make someone else an admin first.")
     person.role, person.is_active = role, is_active
     person.save(update_fields=["role", "is_active"])
+
+
+def _take_password(person: Person, password: str) -> None:
+    if not "".join(password.split()).isprintable():
+        raise Refusal("invalid", "The password has characters that cannot be typed. If it is in a file, use UTF-8.")
+    try:
+        validate_password(password, person)
+    except ValidationError as error:
+        raise Refusal("invalid", " ".join(error.messages)) from None
+    person.set_password(password)
+
+
+def _taken(person: Person) -> Refusal:
+    return Refusal("exists", f"There is already a person named {person}. Choose another name.")

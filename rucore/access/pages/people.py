@@ -2,7 +2,6 @@
 
 import logging
 
-from axes.utils import reset as lift_lock
 from django import forms
 from django.contrib import auth, messages
 from django.db import transaction
@@ -87,12 +86,9 @@ def person_page(request: PageRequest, person_id: int) -> HttpResponse:
 
 @transaction.atomic
 def _change(person: Person, role: str, is_active: bool, password: str) -> None:
-    # Or two admins could each demote the other, and leave none.
-    list(Person.objects.filter(role="admin").select_for_update())
     people.change_access(person, role, is_active)
     if password:
         people.set_password(person, password)
-        lift_lock(username=person.username)
 
 
 def _changed(request: PageRequest, person: Person, fields: list[str]) -> HttpResponse:
@@ -100,6 +96,7 @@ def _changed(request: PageRequest, person: Person, fields: list[str]) -> HttpRes
     messages.success(request, f"Saved {person}.")
     if person != request.user:
         return go(request, reverse("people"))
+    # A new password ends an admin's other sign-ins, but not this one.
     auth.update_session_auth_hash(request, person)
     return go(request, reverse("people" if person.role == "admin" else "home"))
 

@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.urls import reverse
 
+from rucore.access import people
 from rucore.access.models import Person
 from rucore.pages import PageRequest, go, page, show
 
@@ -19,9 +20,9 @@ class SignInForm(AuthenticationForm):
     }
 
     def clean_username(self) -> str:
-        """No two names differ only in case, so any case will do, and all count towards the same lock."""
+        """Every way to write a name counts towards the same lock."""
         typed: str = self.cleaned_data["username"]
-        person = Person.objects.filter(username__iexact=typed).first()
+        person = people.find_person(typed)
         return person.username if person else typed
 
 

@@ -1,8 +1,9 @@
 from argparse import ArgumentTypeError
-from datetime import UTC, datetime
+from datetime import MAXYEAR, datetime
 from typing import Any
 
 from django.core.management import CommandParser
+from django.utils import timezone
 
 from rucore.access import keys
 from rucore.access.actors import RIGHTS
@@ -23,7 +24,14 @@ def _expiry(text: str) -> datetime:
         moment = datetime.fromisoformat(text)
     except ValueError:
         raise ArgumentTypeError("write a date like 2030-01-31") from None
-    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    moment = moment if moment.tzinfo else timezone.make_aware(moment)
+    if moment <= timezone.now() or moment.year == MAXYEAR:
+        raise ArgumentTypeError("choose a date after today, or leave it out for a key that never expires")
+    return moment
+
+
+def _when(moment: datetime) -> str:
+    return f"{timezone.localtime(moment):%Y-%m-%d %H:%M %Z}"
 
 
 class Command(StoreCommand):
@@ -40,8 +48,8 @@ class Command(StoreCommand):
             metavar="RIGHTS",
             help=f"any of {','.join(RIGHTS)}; or all",
         )
-        create.add_argument("--expires", type=_expiry, metavar="DATE", help="when it stops working, in UTC")
-        actions.add_parser("list", help="show each key's name, status, rights and last use")
+        create.add_argument("--expires", type=_expiry, metavar="DATE", help="it stops working when this day begins")
+        actions.add_parser("list", help="show each key's name, status, rights, last use and expiry")
         actions.add_parser("revoke", help="stop a key from working").add_argument("name")
 
     def handle(self, *args: Any, action: str, **options: Any) -> None:
@@ -52,5 +60,6 @@ class Command(StoreCommand):
             self.say(f"Revoked {options['name']}.")
         else:
             for key in ApplicationKey.objects.all():
-                used = f"last used {key.last_used:%Y-%m-%d %H:%M} UTC" if key.last_used else "never used"
-                self.stdout.write(f"{key.name}\t{key.status}\t{key.rights}\t{used}")
+                used = f"last used {_when(key.last_used)}" if key.last_used else "never used"
+                expiry = f"until {_when(key.expires)}" if key.expires else "no expiry"
+                self.stdout.write(f"{key.name}\t{key.status}\t{key.rights}\t{used}\t{expiry}")

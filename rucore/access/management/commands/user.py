@@ -13,42 +13,72 @@ from rucore.errors import Refusal, quoted
 
 
 class Command(StoreCommand):
-    help = "Add a person, list people, or set a forgotten password."
+    help = "Add and list people, change a role, or set a forgotten password."
 
     def add_arguments(self, parser: CommandParser) -> None:
         actions = parser.add_subparsers(dest="action", required=True)
         create = actions.add_parser("create", help="add a person")
-        create.add_argument("--role", required=True, choices=list(ROLE_RIGHTS))
-        for action in (create, actions.add_parser("password", help="give a person a new password")):
-            action.add_argument("name")
-            action.add_argument("--password-stdin", action="store_true", help="read it from standard input")
+        password = actions.add_parser("password", help="give a person a new password")
+        change = actions.add_parser("change", help="change a person's role, or whether they may sign in")
         actions.add_parser("list", help="show each person's name and role")
+        for action in (create, password, change):
+            action.add_argument("name", metavar="NAME")
+        for action in (create, password):
+            action.add_argument("--password-stdin", action="store_true", help="read it from standard input")
+        for action in (create, change):
+            action.add_argument("--role", required=action is create, choices=list(ROLE_RIGHTS))
+        change.add_argument("--sign-in", choices=["on", "off"], help="off signs them out at once")
 
     def handle(self, *args: Any, action: str, **options: Any) -> None:
         if action == "list":
             for person in Person.objects.all():
-                self.stdout.write(f"{person}\t{person.role}\t{'active' if person.is_active else 'locked out'}")
-            return
-        name = options["name"]
-        typed = self._typed_password(options["password_stdin"])
-        password = secrets.token_urlsafe(12) if typed is None else typed
-        if action == "create":
-            people.create_person(name, options["role"], password)
-        elif known := Person.objects.filter(username=name).first():
-            people.set_password(known, password)
+                self.stdout.write(_line(person))
+        elif action == "change":
+            person, sign_in = _known(options["name"]), options["sign_in"]
+            people.change_access(
+                person, options["role"] or person.role, sign_in == "on" if sign_in else person.is_active
+            )
+            self.stdout.write(_line(person))
         else:
-            raise Refusal("not-found", f"There is nobody named {quoted(name)}. `rucore user list` shows who there is.")
-        self.say(f"{name} can now sign in{' with this password:' if typed is None else '.'}")
+            self._give_password(options["name"], options.get("role"), options["password_stdin"])
+
+    def _give_password(self, name: str, role_if_new: str | None, from_stdin: bool) -> None:
+        person = None if role_if_new else _known(name)
+        typed = _typed_password(from_stdin)
+        password = secrets.token_urlsafe(12) if typed is None else typed
+        if person:
+            people.set_password(person, password)
+        else:
+            person = people.create_person(name, role_if_new or "", password)
+        if person.is_active:
+            self.say(f"{person} can now sign in{' with this password:' if typed is None else '.'}")
+        else:
+            self.say(f"{person} has a new password, but may not sign in. See `rucore user change --help`.")
         if typed is None:
             self.stdout.write(password)
 
-    def _typed_password(self, from_stdin: bool) -> str | None:
-        """None if there is nobody to ask."""
+
+def _known(name: str) -> Person:
+    if person := people.find_person(name):
+        return person
+    raise Refusal("not-found", f"There is nobody named {quoted(name)}. `rucore user list` shows who there is.")
+
+
+def _line(person: Person) -> str:
+    return f"{person}\t{person.role}\t{'active' if person.is_active else 'may not sign in'}"
+
+
+def _typed_password(from_stdin: bool) -> str | None:
+    """None if there is nobody to ask."""
+    try:
         if from_stdin:
-            return sys.stdin.readline().rstrip("\r\n")
+            # Windows' editors and PowerShell put a byte-order mark in front.
+            return sys.stdin.readline().removeprefix("\ufeff").rstrip("\r\n")
         if not sys.stdin.isatty():
             return None
-        password = getpass.getpass()
-        if getpass.getpass("Again: ") != password:
-            raise Refusal("invalid", "The two passwords differ. Nothing was changed.")
-        return password
+        password, again = getpass.getpass(), getpass.getpass("Again: ")
+    except (EOFError, UnicodeDecodeError):
+        raise Refusal("invalid", "No password could be read as UTF-8 text. Nothing was changed.") from None
+    if password != again:
+        raise Refusal("invalid", "The two passwords differ. Nothing was changed.")
+    return password
