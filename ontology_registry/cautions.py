@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from ontology_registry.ledger import ledger
 from ontology_registry.models import Ontology, Term
 from ontology_registry.registry import folded, phrase_of
+from rucore import sql
 from rucore.formats.namespaces import MODEL, REL
 
 # A warning needs the scale, not an exact count of millions.
@@ -57,21 +58,25 @@ def of_moves(moves: Mapping[str, str]) -> Iterator[str]:
 
 
 def of_name(term: Term) -> Iterator[str]:
-    if (older := _first_named(term.name)) and older != term:
+    if (older := _first_named(term)) and older != term:
         yield f"{term} already means {older.ontology}:{older}, so this term is called {term.ontology}:{term}."
 
 
 def of_freed_name(former: Term) -> Iterator[str]:
     """A bare name that its term gives up goes to the next namesake, and scripts that use it change meaning."""
-    heir = _first_named(former.name)
+    heir = _first_named(former)
     if heir and (heir.named_at, heir.pk) > (former.named_at, former.pk):
         yield f"{former} will mean {heir.ontology}:{heir} from now on, also in scripts and sheets."
 
 
-def _first_named(name: str) -> Term | None:
+def _first_named(term: Term) -> Term | None:
+    name = term.name
     # SQLite ignores the case of ASCII letters only.
-    likely = Term.objects.filter(name__iexact=name) if name.isascii() else Term.objects.all()
-    return next((term for term in likely.order_by("named_at", "pk") if folded(term.name) == folded(name)), None)
+    likely, values = ("lower(name) = %s", [name.lower()]) if name.isascii() else ("TRUE", [])
+    for pk, other in sql.rows(f"SELECT id, name FROM term WHERE {likely} ORDER BY named_at, id", values):
+        if folded(other) == folded(name):
+            return term if pk == term.pk else Term.objects.get(pk=pk)
+    return None
 
 
 def _reach(term: Term) -> str:

@@ -3,6 +3,7 @@
 import re
 
 from ontology_registry.models import Ontology, Term
+from rucore import sql
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import RELS_EXT, RELS_INT, is_absolute_uri, is_name
 from rucore.formats.rules import predicate_breach
@@ -51,10 +52,13 @@ def check_uri(term: Term) -> None:
     if breach and predicate_breach(term.uri, RELS_INT):
         raise Refusal(breach.code, breach.detail)
     # One namespace may begin with another, so terms of two ontologies can spell the same URI.
-    for other in Ontology.objects.all():
-        name = term.uri.removeprefix(other.namespace)
-        if name != term.uri and other.terms.filter(name=name).exclude(pk=term.pk).exists():
-            raise Refusal("exists", f"There is already a term {other}:{name}. Choose another name.")
+    for alias, name in sql.rows(
+        "SELECT o.alias, t.name FROM ontology o CROSS JOIN term t "
+        "WHERE t.ontology_id = o.id AND t.name = substr(%s, length(o.namespace) + 1) "
+        "AND o.namespace || t.name = %s AND t.id <> %s",
+        [term.uri, term.uri, term.pk or 0],
+    ):
+        raise Refusal("exists", f"There is already a term {alias}:{name}. Choose another name.")
 
 
 def check_free(inverse: Term, term: Term) -> None:
@@ -66,7 +70,7 @@ def check_free(inverse: Term, term: Term) -> None:
 
 
 def check_pair(term: Term) -> None:
-    inverse = Term.objects.filter(pk=term.inverse_id).first() if term.inverse_id else None
+    inverse = term.inverse
     if not term.stored and not (inverse and inverse.stored):
         raise Refusal(
             "invalid",

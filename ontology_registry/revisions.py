@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import transaction
-from django.db.models import Max
 
 from ontology_registry import cautions, checks, registry
 from ontology_registry.cautions import counted
 from ontology_registry.ledger import Entry, ledger
 from ontology_registry.models import FLAG_TITLES, FLAGS, Ontology, RegistryVersion, Rename, Term, join_name
+from rucore import sql
 from rucore.access.actors import Actor
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import RELS_EXT, RELS_INT, trimmed
@@ -98,7 +98,7 @@ class Revision:
         checks.check_term(term)
         renamed = not before or registry.folded(before.name) != registry.folded(term.name)
         if renamed:
-            term.named_at = (Term.objects.aggregate(last=Max("named_at"))["last"] or 0) + 1
+            term.named_at = sql.rows("SELECT COALESCE(MAX(named_at), 0) + 1 FROM term")[0][0]
         if not from_file:
             _choose(term, changes if before else FLAGS)
         term.save()
@@ -108,7 +108,8 @@ class Revision:
         checks.check_pair(term)
         if not before:
             paired = f", the inverse of {'itself' if inverse is term else inverse}" if term.inverse_id else ""
-            self._log(f"Created the term {term.ontology}:{term}{paired}.")
+            unusual = ", ".join(changes[flag] for flag in FLAGS if flag in changes)
+            self._log(f"Created the term {term.ontology}:{term}{paired}{unusual and '; '}{unusual}.")
         elif changes:
             self._log(f"Changed the term {before.ontology}:{before}: {', '.join(changes.values())}.")
         if before and before.uri != term.uri:
@@ -176,7 +177,7 @@ class Revision:
     def _log(self, sentence: str) -> None:
         self.sentences.append(sentence)
         self._entry.log(sentence)
-        RegistryVersion.objects.update(token=secrets.token_hex(16))
+        sql.execute("UPDATE registry_version SET token = %s", [secrets.token_hex(16)])
 
 
 def _refresh(row: Row) -> Row | None:

@@ -126,9 +126,9 @@ class _Loader:
                 "Load its ontology, then this one again."
             )
             return
-        term.refresh_from_db()
-        if term.inverse_id == inverse.pk:
+        if inverse.inverse_id == term.pk:
             return
+        term.refresh_from_db()
         if any(half.inverse_id or half.was_chosen("inverse") for half in (term, inverse)):
             first, second = sorted([term.name, inverse.name])
             self._warn(f"The file pairs {first} with {second}. The registry says otherwise, and stays as it is.")
@@ -163,9 +163,8 @@ class _Loader:
             flag for flag, value in described.flags.items() if term.was_chosen(flag) and getattr(term, flag) != value
         ]
         if kept:
-            self._warn(
-                f"{term} keeps what an admin set for {', '.join(FLAG_TITLES[flag] for flag in kept)}, though the file says otherwise."
-            )
+            titles = ", ".join(FLAG_TITLES[flag] for flag in kept)
+            self._warn(f"{term} keeps what an admin set for {titles}, though the file says otherwise.")
         return [(flag, value) for flag, value in described.flags.items() if flag not in kept]
 
     def _is_paired_otherwise(self, term: Term, described: Property) -> bool:

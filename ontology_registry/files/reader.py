@@ -11,12 +11,14 @@ from rdflib.term import Node
 from ontology_registry.files import namespaces, syntaxes
 from ontology_registry.files.vocabulary import FLAG_PROPERTIES, REGISTRY, Property, Vocabulary
 from ontology_registry.models import join_name, split_name
+from rucore import limits
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import is_name, trimmed
 
 _OWL_KINDS = ("Object", "Datatype", "Annotation", "Functional", "InverseFunctional", "Transitive", "Symmetric")
 _KINDS = [RDF.Property, *(OWL[f"{kind}Property"] for kind in (*_OWL_KINDS, "Asymmetric", "Reflexive", "Irreflexive"))]
 _SAID_OF_PROPERTIES = (OWL.inverseOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
+_INVERSE_OF = (OWL.inverseOf, URIRef("https://schema.org/inverseOf"), URIRef("http://schema.org/inverseOf"))
 _OBO_DEFINITION = URIRef("http://purl.obolibrary.org/obo/IAO_0000115")
 # Each in order of preference.
 _LABELS = (RDFS.label, SKOS.prefLabel)
@@ -40,6 +42,7 @@ def read_vocabulary(data: bytes, namespace: str = "") -> Vocabulary:
         raise Refusal("invalid", "The file's properties have relative URIs, and it names no base. Give the namespace.")
     warnings = [*parsed.warnings, *namespaces.passed_over(namespace, uris - annotations)]
     own = sorted(uri for uri in uris if namespaces.holds(namespace, uri))
+    limits.ONTOLOGY_TERMS.check(len(own))
     inverses = _inverses(graph, own, warnings)
     properties = []
     for uri in own:
@@ -77,7 +80,7 @@ def _inverses(graph: Graph, uris: Iterable[str], warnings: list[str]) -> dict[st
     """Each property's one inverse, stated on either side. OWL allows several, and then none is chosen."""
     stated = defaultdict(set)
     symmetric = [(node, node) for node in graph.subjects(RDF.type, OWL.SymmetricProperty)]
-    for one, other in [*graph.subject_objects(OWL.inverseOf), *symmetric]:
+    for one, other in [*(pair for word in _INVERSE_OF for pair in graph.subject_objects(word)), *symmetric]:
         if isinstance(one, URIRef) and isinstance(other, URIRef):
             stated[str(one)].add(str(other))
             stated[str(other)].add(str(one))

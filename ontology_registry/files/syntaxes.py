@@ -16,10 +16,17 @@ from rucore.formats.sheet_encoding import decode
 # Stands in for the file's own address, so that relative URIs can be told apart afterwards.
 NO_BASE = "http://no-base.invalid/"
 
-ONTOLOGY_BYTES = limits.Limit("RUCORE_MAX_ONTOLOGY_BYTES", 10 * limits.MIB, "bytes in an ontology file")
 _XML_BASE = f"{{{xml.XML_NAMESPACE}}}base"
 _XML_START = re.compile(r"\s*<(?:[?!]|[\w.-]+>|[\w.:-]+\s)")
-_HTML_START = re.compile(r"\s*<(?:!doctype )?html\b", re.IGNORECASE)
+_SPACE_BEFORE_DECLARATION = re.compile(rb"\A(?:\xef\xbb\xbf)?\s+(?=<\?xml)")
+# What people pick by mistake, by how it begins.
+_OTHER_KINDS = {
+    r"(?i)\s*<(?:!doctype )?html\b": "a web page, perhaps one about the ontology",
+    r"PK\x03\x04|\x1f\x08": "an archive, which must be unpacked first",
+    r"\s*(?:Prefix|Ontology)\(": "in OWL's functional syntax, which is not RDF",
+    r"\s*(?:Prefix|Ontology): +(?:[\w-]*: *)?<": "in OWL's Manchester syntax, which is not RDF",
+    r"\s*format-version:": "in the OBO format, which is not RDF",
+}
 _JSON_START = re.compile(r"\s*(?:\[\s*)?\{")
 _TURTLE_TEXT_OR_SPACE = re.compile(r"""("{3}|'{3}|"|')(?:\\.|(?!\1).)*+\1?|<[^>\n]*+|#[^\n]*+|\\.|\xa0""", re.DOTALL)
 _FORMATS = "Save the ontology as RDF/XML, Turtle or JSON-LD."
@@ -34,11 +41,14 @@ class Parsed(NamedTuple):
 
 
 def parse(data: bytes) -> Parsed:
-    ONTOLOGY_BYTES.check(len(data))
+    limits.ONTOLOGY_BYTES.check(len(data))
+    if not data.strip():
+        raise Refusal("invalid", "The file is empty. Download or save the ontology again.")
     # Without their zero bytes and marks, UTF-16 and UTF-32 begin like ASCII.
     start = data[:4096].replace(b"\0", b"").decode("ascii", "ignore")
-    if _HTML_START.match(start):
-        raise Refusal("invalid", f"The file is a web page, perhaps one about the ontology. {_FORMATS}")
+    for pattern, kind in _OTHER_KINDS.items():
+        if re.match(pattern, start):
+            raise Refusal("invalid", f"The file is {kind}. {_FORMATS}")
     if _XML_START.match(start):
         return _parse_xml(data)
     try:
@@ -52,7 +62,7 @@ def parse(data: bytes) -> Parsed:
 
 
 def _parse_xml(data: bytes) -> Parsed:
-    root = xml.parse(data)
+    root = xml.parse(_SPACE_BEFORE_DECLARATION.sub(b"", data))
     if root.tag == f"{{{OWL}}}Ontology" and f"{{{RDF}}}about" not in root.attrib:
         raise Refusal("invalid", f"The file is in OWL/XML, which is not RDF. {_FORMATS}")
     if str(RDF) not in root.nsmap.values():
@@ -99,7 +109,9 @@ def _graph(data: str | bytes, syntax: str, called: str) -> Graph:
     try:
         parsed.parse(data=data, format=syntax, publicID=NO_BASE)
     except BadSyntax as error:
-        detail = f"The file begins like neither XML nor JSON, and is not valid Turtle at line {error.lines + 1}"
+        # At the end of a file, rdflib counts lines that are not there.
+        line = min(error.lines + 1, len(data.rstrip().splitlines()))
+        detail = f"The file begins like neither XML nor JSON, and is not valid Turtle at line {line}"
         raise Refusal("invalid", f"{detail}: {quoted(error._why)}.") from None
     except Exception as error:
         # rdflib's parsers have no error class in common, and fail on damaged files with built-in ones too.

@@ -7,11 +7,11 @@ from django.urls import reverse
 
 from ontology_registry.files.loading import load
 from ontology_registry.files.reader import read_vocabulary
-from ontology_registry.files.syntaxes import ONTOLOGY_BYTES
 from ontology_registry.files.vocabulary import Vocabulary
 from ontology_registry.models import Ontology
+from ontology_registry.pages.aliases import free_alias
 from ontology_registry.pages.forms import UploadForm
-from ontology_registry.pages.new_term import alias_for
+from rucore import limits
 from rucore.errors import Refusal
 from rucore.pages import PageRequest, go, page, show
 
@@ -26,7 +26,7 @@ def import_ontology(request: PageRequest) -> HttpResponse:
     if form.is_valid():
         try:
             vocabulary = read_vocabulary(
-                form.cleaned_data["file"].read(ONTOLOGY_BYTES.value + 1), form.cleaned_data["namespace"]
+                form.cleaned_data["file"].read(limits.ONTOLOGY_BYTES.value + 1), form.cleaned_data["namespace"]
             )
         except Refusal as refusal:
             form.add_error("file", refusal.detail)
@@ -60,6 +60,5 @@ def _carried(signed: str) -> Vocabulary:
 
 
 def _likely_alias(vocabulary: Vocabulary) -> str:
-    taken = dict(Ontology.objects.values_list("namespace", "alias"))
-    suggested = vocabulary.alias if vocabulary.alias not in taken.values() else ""
-    return taken.get(vocabulary.namespace) or suggested or alias_for(vocabulary.namespace)
+    known = dict(Ontology.objects.values_list("namespace", "alias"))
+    return known.get(vocabulary.namespace) or free_alias(vocabulary.namespace, vocabulary.alias)

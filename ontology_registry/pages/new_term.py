@@ -1,6 +1,5 @@
 """One form for a new term, its inverse and their ontology."""
 
-import re
 from typing import Any
 
 from django.contrib import messages
@@ -9,6 +8,7 @@ from django.urls import reverse
 
 from ontology_registry import registry
 from ontology_registry.models import Ontology, Term, split_name
+from ontology_registry.pages.aliases import free_alias
 from ontology_registry.pages.confirming import attempt, status_of
 from ontology_registry.pages.forms import ITSELF, NEW, OntologyForm, PlaceForm, TermForm
 from ontology_registry.revisions import Revision, ontology_row, term_row
@@ -79,20 +79,5 @@ def _registering(uri: str) -> dict[str, Any]:
     namespace, name = split_predicate(uri)
     prefix, term = split_name(name)
     home = Ontology.objects.filter(namespace=namespace).first()
-    where = (
-        {"ontology": home.alias} if home else {"ontology": NEW, "namespace": namespace, "alias": alias_for(namespace)}
-    )
-    return where | {"lead": prefix, "term": term, "inverse": ""}
-
-
-def alias_for(namespace: str) -> str:
-    """A guess at an alias: `islandora` for http://islandora.ca/ontology/relsext#, if that is free."""
-    dull = {"http", "https", "urn", "info", "www", "purl", "w3", "w3id", "org", "com", "net", "edu", "ns"}
-    dull |= {
-        "ontology",
-        "ontologies",
-        "vocab",
-        *(alias.lower() for alias in Ontology.objects.values_list("alias", flat=True)),
-    }
-    words = re.findall(r"\b[a-z][a-z0-9]{2,39}\b", namespace.lower())
-    return next((word for word in words if word not in dull), "")
+    initial = {"ontology": home.alias if home else NEW, "lead": prefix, "term": term, "inverse": ""}
+    return initial if home else initial | {"namespace": namespace, "alias": free_alias(namespace)}

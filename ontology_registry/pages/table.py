@@ -11,12 +11,7 @@ from rucore import limits, paging
 from rucore.pages import PageRequest, page, show
 
 # Counting stops here, so that the page costs the same on a store of any size.
-COUNTED_TO = 1_000
-
-
-def usage_of(uris: list[str]) -> dict[str, str]:
-    counts = ledger().usage(uris, COUNTED_TO + 1)
-    return {uri: f"{count:,}" if count <= COUNTED_TO else f"over {COUNTED_TO:,}" for uri, count in counts.items()}
+_COUNTED_TO = 10_000
 
 
 @page("get")
@@ -26,7 +21,7 @@ def term_table(request: PageRequest) -> HttpResponse:
     [after] = paging.decode_cursor(request.GET.get("cursor"), int) or [0]
     matching = [term for term in terms.terms if alias in ("", term.ontology) and _mentions(term, words)]
     shown = paging.take((([term.id], term) for term in matching if term.id > after), limits.PAGE_ROWS.value)
-    usage = usage_of([term.uri for term in shown.items])
+    usage = _usage([term.uri for term in shown.items])
     context = {
         "rows": [(term, terms.by_uri.get(term.inverse or ""), usage[term.uri]) for term in shown.items],
         "count": len(matching),
@@ -34,6 +29,11 @@ def term_table(request: PageRequest) -> HttpResponse:
         "ontologies": list(Ontology.objects.annotate(size=Count("terms")).order_by("id")),
     }
     return show(request, "registry/table.html", context, "terms")
+
+
+def _usage(uris: list[str]) -> dict[str, str]:
+    counts = ledger().usage(uris, _COUNTED_TO + 1)
+    return {uri: f"{count:,}" if count <= _COUNTED_TO else f"over {_COUNTED_TO:,}" for uri, count in counts.items()}
 
 
 def _mentions(term: TermInfo, words: list[str]) -> bool:

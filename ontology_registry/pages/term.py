@@ -5,11 +5,11 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from ontology_registry import registry
+from ontology_registry.ledger import ledger
 from ontology_registry.models import FLAG_MEANINGS, FLAG_TITLES, FLAGS, Term
 from ontology_registry.pages.confirming import attempt, digest, status_of
 from ontology_registry.pages.deleting import confirm_deletion
 from ontology_registry.pages.forms import ITSELF, PlaceForm, TermForm
-from ontology_registry.pages.table import usage_of
 from ontology_registry.revisions import Revision, ontology_row, term_row
 from rucore.pages import PageRequest, go, page, show
 
@@ -38,7 +38,7 @@ def term_page(request: PageRequest, term_id: int) -> HttpResponse:
         "name": terms.name(term.uri),
         "inverse_name": term.inverse and terms.name(term.inverse.uri),
         "flags": [(FLAG_TITLES[flag], getattr(term, flag), FLAG_MEANINGS[flag]) for flag in FLAGS],
-        "usage": usage_of([term.uri])[term.uri],
+        "usage": ledger().usage([term.uri])[term.uri],
         "form": form,
         "place": place,
         "seen": digest(initial),

@@ -1,6 +1,6 @@
 import pytest
 
-LOCAL = "https://example.org/relations#"
+from tests.registry.conftest import LOCAL
 
 
 def test_a_new_ontology_is_listed(registrar, api):

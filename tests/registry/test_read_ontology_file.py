@@ -96,6 +96,16 @@ def test_of_several_inverses_none_is_chosen():
     assert "several inverses" in vocabulary.warnings[0]
 
 
+def test_an_inverse_in_schema_orgs_words_counts():
+    text = "<urn:a:one> a rdf:Property ; <https://schema.org/inverseOf> <urn:a:two> . <urn:a:two> a rdf:Property ."
+    assert [described.inverse for described in turtle(text).properties] == ["urn:a:two", "urn:a:one"]
+
+
+@SYNTAXES
+def test_empty_lines_at_the_top_do_not_matter(text):
+    assert gist(read_vocabulary(f"\ufeff\r\n  \r\n{text}".encode())) == EXPECTED
+
+
 def test_an_unnamed_inverse_is_no_term():
     assert gist(turtle("<urn:a:one> owl:inverseOf [ a owl:ObjectProperty ] .")) == [("one", "", "", None)]
 
@@ -138,7 +148,12 @@ def test_an_outside_entity_is_never_read(tmp_path):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("", "declares no properties"),
+        ("", "is empty"),
+        ("PK\x03\x04\x14\x00", "an archive"),
+        (f"Prefix(:=<{MAPS}>)", "functional syntax"),
+        (f"Prefix: : <{MAPS}>", "Manchester syntax"),
+        ("format-version: 1.2", "OBO format"),
+        (PREFIXES, "declares no properties"),
         (PREFIXES + ":Sheet a owl:Class .", "declares no properties"),
         (PREFIXES + ":a a nope:Property .", "not valid Turtle at line 5"),
         (RDF_XML[:600], "not well-formed at line"),
@@ -195,3 +210,9 @@ def test_names_that_read_like_inverses_are_suggested(pair):
 def test_each_name_is_suggested_once_and_with_its_likeliest_partner():
     names = ["member", "hasMember", "isMemberOf", "isMember"]
     assert suggest_pairs(names) == [("hasMember", "isMemberOf")]
+
+
+def test_more_terms_than_the_limit_are_refused_by_its_setting(monkeypatch):
+    monkeypatch.setenv("RUCORE_MAX_ONTOLOGY_TERMS", "2")
+    with pytest.raises(Refusal, match="RUCORE_MAX_ONTOLOGY_TERMS"):
+        read_vocabulary(TURTLE.encode())

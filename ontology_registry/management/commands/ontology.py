@@ -6,9 +6,9 @@ from django.core.management import CommandParser
 
 from ontology_registry.files.loading import Loaded, load
 from ontology_registry.files.reader import read_vocabulary
-from ontology_registry.files.syntaxes import ONTOLOGY_BYTES
 from ontology_registry.files.writer import SYNTAXES, write_ontology
 from ontology_registry.revisions import ontology_row
+from rucore import limits
 from rucore.commands import StoreCommand
 
 _XML_ENDINGS = (".rdf", ".rdfs", ".owl", ".xml")
@@ -77,7 +77,7 @@ class Command(StoreCommand):
 
 def _read(name: str) -> bytes:
     """No more of the file than it takes to see that it is over the limit."""
-    most = ONTOLOGY_BYTES.value + 1
+    most = limits.ONTOLOGY_BYTES.value + 1
     if name == "-":
         return sys.stdin.buffer.read(most)
     with Path(name).open("rb") as stream:
