@@ -190,6 +190,6 @@ def _code_page_doubt(rows: list[Row], page: str) -> tuple[int, str] | None:
             if not "".join(cell.split()).isascii():
                 return row.number, (
                     f"The file does not say how its letters are encoded. Read as {CODE_PAGES.get(page, page)}, "
-                    f"this row has {quoted(cell)}. If that is wrong, save it as XLSX or CSV UTF-8, or give the encoding."
+                    f"this row has {quoted(cell)}. If that is wrong, save it as XLSX or UTF-8, or give the encoding."
                 )
     return None

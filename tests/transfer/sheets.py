@@ -10,6 +10,7 @@ from xlsxwriter import Workbook
 
 from relationships.transfer.jobs.worker import work_once
 from relationships.transfer.models import Job
+from tests.sites import PASSWORD
 
 HEADER = "pid,relationship,related,action,new_relationship,literal,datatype,language"
 
@@ -66,3 +67,19 @@ def finish(job):
 
 def run_again(client, job, **fields):
     return started(client.post(f"{job.get_absolute_url()}run/", fields))
+
+
+def page_of(client, job):
+    response = client.get(job.get_absolute_url())
+    assert response.status_code == 200
+    return " ".join(response.text.split())
+
+
+def fill(site, *names):
+    """Give a site a manager and these objects, all in one process. Returns a key."""
+    script = (
+        "from rucore.access import keys, people; from tests.stores import Store; "
+        f"Store().create(*{names!r}); people.create_person('manager', 'manager', {PASSWORD!r}); "
+        "print(keys.create_key('app', ['all']))"
+    )
+    return site.run("shell", "--no-imports", "--command", script).stdout.strip()

@@ -35,7 +35,6 @@ def test_rows_add_delete_and_replace_as_one_change_that_can_be_undone(store, app
 
 
 def test_a_sheet_applied_again_changes_nothing(store, apply):
-    """Scenario 17."""
     store.link("a hasPart old", "a hasPart other")
     store.create(*(f"p{n}" for n in range(200)))
     rows = [f"t:a,hasPart,t:p{n}" for n in range(200)]
@@ -48,7 +47,6 @@ def test_a_sheet_applied_again_changes_nothing(store, apply):
 
 
 def test_every_bad_row_is_named_and_nothing_is_written_unless_they_are_skipped(store, apply):
-    """Scenario 16."""
     store.create("book", *(f"p{n}" for n in range(2, 12)))
     rows = {n: f"t:p{n},isPartOf,t:book" for n in range(2, 12)} | {4: "t:p4,isPartOf,t:gone", 7: "t:p7,isPatrOf,t:book"}
     sheet = csv(*rows.values())

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from ontology_registry import registry
 from relationships.pairs import PairFilter
-from relationships.transfer.sheet_apply import apply_sheet, load_sheet
+from relationships.transfer.sheet_apply import apply_sheet
 from relationships.transfer.sheet_export import export_sheet, template
 from rucore.errors import Refusal
 from rucore.formats import sheet_writer
@@ -96,7 +96,7 @@ def test_an_export_rebuilds_its_literals_exactly(store, format, texts):
         transaction.set_rollback(True)
     with transaction.atomic():
         store.create("a")
-        apply_sheet(load_sheet(data), TESTER)
+        apply_sheet(read_sheet(data), TESTER)
         assert store.triples() == before
         transaction.set_rollback(True)
 
@@ -143,7 +143,7 @@ def test_applying_the_export_of_any_corpus_folder_changes_nothing(store, shared,
             terms, stored = registry.current(), store.triples()
             expected = len({frozenset(terms.halves(triple)) for triple in stored})
             for format in FORMATS:
-                report = apply_sheet(load_sheet(exported(format)), TESTER)
+                report = apply_sheet(read_sheet(exported(format)), TESTER)
                 assert (report.changed, report.unchanged, report.problems) == (0, expected, []), folder.name
             rows += expected
             transaction.set_rollback(True)

@@ -1,6 +1,7 @@
 """A sheet as people save it reads like a clean one."""
 
 import datetime
+import sys
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rucore.errors import Refusal
+from rucore.formats.sheet_process import read_workbook_apart
 from rucore.formats.sheet_reader import read_sheet
 from tests.transfer.sheets import xlsx
 
@@ -90,7 +92,8 @@ def test_the_separator_line_is_obeyed_and_like_excel_not_counted(line):
 
 
 def test_titles_gaps_and_other_columns_are_passed_over_but_counted():
-    data = b'"Links, autumn; 12"" discs"\n\n,Related ,notes,, PID,RELATIONSHIP\n,t:b,"two\nlines",,t:a,x\n,,,,,\n,t:c,,,t:a,x'
+    data = b'"Links, autumn; 12"" discs"\n\n,Related ,notes,, PID,RELATIONSHIP\n'
+    data += b',t:b,"two\nlines",,t:a,x\n,,,,,\n,t:c,,,t:a,x'
     assert cells(data) == [("t:a", "x", "t:b", ""), ("t:a", "x", "t:c", "")]
     assert numbers(data) == [4, 6]
 
@@ -182,3 +185,22 @@ def test_a_damaged_file_is_read_or_refused_and_nothing_else(data):
     except Refusal as refused:
         outcome = [refused.detail]
     assert len(outcome) < 20
+
+
+def test_two_stray_quotation_marks_that_swallow_rows_are_mentioned():
+    sheet = read_sheet(
+        b'pid,relationship,related,title\nt:a,x,t:b,"Odd\nt:a,x,t:c,\nt:a,x,t:d,12"\nt:a,x,t:e,"1,\n2,,"'
+    )
+    assert ([row.related for row in sheet.rows], [row for row, _ in sheet.doubts]) == (["t:b", "t:e"], [2])
+
+
+def test_a_worksheet_that_is_passed_over_for_a_slip_in_its_header_is_mentioned():
+    [(_, doubt)] = read_sheet(xlsx(Spring=[HEAD, ROWS[0]], Autumn=[["pid", "relation", "related"], ROWS[0]])).doubts
+    assert doubt == "The worksheet “Autumn” is ignored, as it has no column relationship."
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems cannot limit a process's memory")
+def test_a_small_workbook_that_unfolds_past_the_memory_limit_is_refused(monkeypatch):
+    monkeypatch.setenv("RUCORE_MAX_WORKBOOK_MEMORY_BYTES", str(2**29))
+    with pytest.raises(Refusal, match=r"stray cell.*RUCORE_MAX_WORKBOOK_MEMORY_BYTES"):
+        read_workbook_apart(xlsx([HEAD], fill=lambda book, sheet: sheet.write("CA1000000", "x")), "")

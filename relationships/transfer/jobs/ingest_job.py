@@ -3,7 +3,7 @@
 from functools import partial
 
 from relationships.transfer.ingest.run import ingest
-from relationships.transfer.jobs import uploads
+from relationships.transfer.jobs import channel, uploads
 from relationships.transfer.jobs.running import Watch, end, what_stands
 from relationships.transfer.models import Job
 from rucore.access.actors import Actor
@@ -20,7 +20,7 @@ def run(job: Job, watch: Watch) -> None:
             note=job.note,
             names=names,
             progress=partial(watch.note, "Checking files" if job.dry_run else "Loading files"),
-            cancelled=lambda: watch.cancelled,
+            cancelled=partial(channel.cancel_asked, job),
         )
     end(
         job,

@@ -41,18 +41,21 @@ class Watch(channel.Teller):
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         self._stage, self._next_look = "", 0.0
-        self.cancelled = False
 
     def note(self, stage: str, done: int = 0, total: int = 0) -> None:
-        if stage != self._stage or done == total or time.monotonic() >= self._next_look:
+        if self._is_due(stage, done == total):
             self._stage, self._next_look = stage, time.monotonic() + _SECONDS_BETWEEN_LOOKS
             self.tell(Progress(stage, done, total))
-            self.cancelled = channel.cancel_asked(self._job)
 
     def step(self, stage: str, done: int = 0, total: int = 0) -> None:
-        self.note(stage, done, total)
-        if self.cancelled:
-            raise Cancelled
+        """As `note`, but stops the job if someone has cancelled it."""
+        if self._is_due(stage, done == total):
+            self.note(stage, done, total)
+            if channel.cancel_asked(self._job):
+                raise Cancelled
+
+    def _is_due(self, stage: str, is_last: bool) -> bool:
+        return is_last or stage != self._stage or time.monotonic() >= self._next_look
 
 
 def run(job_id: int) -> None:

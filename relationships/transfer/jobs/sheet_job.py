@@ -20,7 +20,8 @@ def run(job: Job, watch: Watch) -> None:
     try:
         sheet = load_sheet(data, worksheet=options.get("worksheet", ""), encoding=options.get("encoding", ""))
     except Refusal as refusal:
-        _end(job, SheetReport.unreadable(refusal), worksheets=refusal.extra.get("worksheets"))
+        worksheets = refusal.extra.get("worksheets")
+        _end(job, SheetReport.unreadable(refusal), worksheets=worksheets, encoding=options.get("encoding"))
         return
     # The change and the word that it was made are saved together, so that a crash cannot part them.
     with nullcontext() if job.dry_run else transaction.atomic():
@@ -32,7 +33,7 @@ def run(job: Job, watch: Watch) -> None:
             skip_errors=options.get("skip_errors", False),
             progress=partial(watch.step, "Checking rows" if job.dry_run else "Applying rows"),
         )
-        _end(job, report, guessed=job.dry_run and (sheet.guessed or options.get("encoding")))
+        _end(job, report, encoding=sheet.guessed or options.get("encoding"))
 
 
 def _end(job: Job, report: SheetReport, **more: Any) -> None:
