@@ -12,7 +12,15 @@ from django.views.decorators.http import etag
 from ontology_registry import registry
 from relationships.health import report
 from relationships.health.areas import Glance
-from relationships.health.findings import DANGLING, KINDS, ORPHAN, PARTIAL_LOAD_WARNING, UNREGISTERED, Finding
+from relationships.health.findings import (
+    DANGLING,
+    KINDS,
+    ORPHAN,
+    PARTIAL_LOAD_WARNING,
+    UNREADABLE,
+    UNREGISTERED,
+    Finding,
+)
 from relationships.health.selection import CHECKS, Selection
 from relationships.health.views import filters
 from rucore import limits, paging, sql
@@ -21,7 +29,7 @@ from rucore.formats.identifiers import parse_pid
 from rucore.formats.sheet_writer import MEDIA_TYPES, sheet_chunks
 from rucore.pages import PageRequest, page
 
-_GROUPS_SHOWN = 25
+_GROUPS_SHOWN = 100
 _SHOWN_ON_A_RECORD = 3
 
 
@@ -106,6 +114,8 @@ def of_object(request: PageRequest, pid: str) -> HttpResponse:
     context = _rows(request, selection, shown, {"pid": selection.pid}) | {
         "pid": selection.pid,
         "total": sum(map(len, found.values())),
+        "kinds": [kind for kind, findings in found.items() if findings],
+        "urgent": bool(found[UNREADABLE]),
         "cut_short": area.cut_short,
     }
     return render(request, "health/object.html", context)

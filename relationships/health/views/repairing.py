@@ -11,6 +11,7 @@ from ontology_registry import registry, revisions
 from ontology_registry.models import Term
 from relationships import purge, search
 from relationships.editor.notices import announce
+from relationships.editor.tags import record_url
 from relationships.edits import StalePreview
 from relationships.health import jobs, previews, repairs
 from relationships.health.checks.loops import links_along
@@ -79,13 +80,15 @@ def _carry_out(request: PageRequest, chosen: Repair, selection: Selection, answe
 
 
 def _afterwards(request: PageRequest, back: str) -> str:
-    """The list that a choice was made from, or else the overview; of the store, if the repair took its subject away."""
+    """The record or list that a finding was chosen on, or else the overview; of the store, if its subject has gone."""
     place = {name: value for name, value in filters.given(request).items() if name in ("collection", "pid")}
     try:
-        filters.selected(request)
+        pid = filters.selected(request).pid
     except Refusal:
         return filters.url("health", query={})
-    return back if "finding" in request.POST and "pid" not in place else filters.url("health", query=place)
+    if "finding" not in request.POST:
+        return filters.url("health", query=place)
+    return record_url(pid) if pid else back
 
 
 def _subject(chosen: Repair, selection: Selection, first: list[Finding], *, picked: bool) -> dict[str, Any]:
