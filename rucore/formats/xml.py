@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import IO, Any, TypeAlias
+from xml.parsers import expat
 
 from lxml import etree
 
@@ -25,7 +26,7 @@ _OPTIONS: dict[str, Any] = {
     "remove_comments": True,
     "remove_pis": True,
 }
-# For what libxml2 refuses by default and Fedora takes. Every other fault is still found in the parser's log.
+# For what libxml2 refuses by default and Fedora takes. Every other fault is still refused.
 _LENIENT: dict[str, Any] = _OPTIONS | {"huge_tree": True, "recover": True}
 _TOLERATED = {"WAR_NS_URI", "DTD_XMLID_VALUE", "DTD_ID_REDEFINED"}
 _LIBXML2_DEPTH = 256
@@ -49,7 +50,7 @@ def parse(data: bytes | str) -> Element:
     try:
         root = etree.fromstring(data, _parsers.strict)
     except etree.XMLSyntaxError:
-        return _parse_leniently(etree.XMLParser(**_LENIENT), [data])
+        return _parse_leniently(etree.XMLParser(**_LENIENT), [data], again=[data])
     if limits.XML_DEPTH.value < _LIBXML2_DEPTH:
         _check_depth(root)
     return root
@@ -78,7 +79,7 @@ def parse_stream(stream: IO[bytes], tags: Sequence[str], unwanted: Callable[[Ele
             if number % _CHUNKS_BETWEEN_WEIGHINGS == 0:
                 _weigh(len(etree.tostring(tree, encoding="utf-8")) if tree else stream.tell())
 
-    return _parse_leniently(parser, pruning())
+    return _parse_leniently(parser, pruning(), again=utf8_chunks(stream))
 
 
 def _weigh(size: int) -> None:
@@ -95,7 +96,7 @@ def read_whole(stream: IO[bytes]) -> bytes:
     return b"".join(chunks)
 
 
-def _parse_leniently(parser: Any, chunks: Iterable[bytes]) -> Element:
+def _parse_leniently(parser: Any, chunks: Iterable[bytes], again: Iterable[bytes]) -> Element:
     root = None
     try:
         for chunk in chunks:
@@ -107,8 +108,21 @@ def _parse_leniently(parser: Any, chunks: Iterable[bytes]) -> Element:
     _raise_first_fault(parser.feed_error_log)
     if root is None:
         raise BadXml("The document is empty.")
+    if parser.feed_error_log.filter_from_errors():
+        # After a fault, even a tolerated one, libxml2 keeps quiet about some others.
+        scan(expat.ParserCreate("utf-8", namespace_separator="\x01"), again)
     _check_depth(root)
     return root  # type: ignore[no-any-return]
+
+
+def scan(parser: expat.XMLParserType, chunks: Iterable[bytes]) -> None:
+    """Pass a document through expat, which builds no tree and opens no other file."""
+    try:
+        for chunk in chunks:
+            parser.Parse(chunk)
+        parser.Parse(b"", True)
+    except expat.ExpatError as error:
+        raise _explained("", expat.ErrorString(error.code), error.lineno) from None
 
 
 def _prune(element: Element) -> None:

@@ -67,7 +67,8 @@ def as_utf8(data: bytes) -> bytes:
 
 
 def utf8_chunks(stream: IO[bytes]) -> Iterator[bytes]:
-    """A document of any size in UTF-8, with no byte-order mark. Its declaration is left as it was."""
+    """A document of any size, from its start, in UTF-8 with no byte-order mark. Its declaration is left as it was."""
+    stream.seek(0)
     chunk = stream.read(CHUNK_BYTES)
     encoding = encoding_of(chunk)
     decoder = codecs.getincrementaldecoder(encoding)()

@@ -23,7 +23,6 @@ def copied_documents(
     stored: Iterable[FedoraObject], source: Path, report: ExportReport, *, without_content: bool = False
 ) -> Iterator[Document]:
     """Each copy keeps its path within the source. An object with no original is written from the store."""
-    source.stat()
     with Catalogue() as catalogue:
         copier = _Copier(Reader(catalogue, datetime.now(UTC)), report)
         copier.survey(source)

@@ -18,6 +18,8 @@ from rucore import limits
 DAMAGE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
 _DECOMPRESSORS: dict[str, Callable[[IO[bytes]], Any]] = {"gz": gzip.open, "bz2": bz2.open, "xz": lzma.open}
+# So that empty files count too.
+_BYTES_PER_MEMBER = tarfile.BLOCKSIZE
 _LONGEST_HEADER = 64 * 1024
 _HEADER_TYPES = (tarfile.XHDTYPE, tarfile.XGLTYPE, tarfile.SOLARIS_XHDTYPE, b"L", b"K")
 
@@ -57,9 +59,12 @@ def _peek(stream: IO[bytes]) -> bytes:
 
 
 def _zipped(stream: IO[bytes], allowance: Allowance) -> Iterator[Member]:
+    # zipfile holds the whole list of files in memory, and has no public way to tell its size beforehand.
+    if end := zipfile._EndRecData(stream):  # type: ignore[attr-defined]
+        limits.ZIP_LISTING_BYTES.check(end[zipfile._ECD_SIZE])  # type: ignore[attr-defined]
     with zipfile.ZipFile(stream) as archive:
         # zipfile gives no more of a member than its stated size.
-        allowance.spend(sum(info.file_size for info in archive.infolist()))
+        allowance.spend(sum(info.file_size + _BYTES_PER_MEMBER for info in archive.infolist()))
         for info in archive.infolist():
             if not info.filename.endswith(("/", "\\")):
                 yield Member(info.filename.replace("\\", "/"), partial(archive.open, info))
@@ -70,7 +75,9 @@ def _single(stream: IO[bytes], name: str, allowance: Allowance) -> Iterator[Memb
     while chunk := stream.read(limits.MIB):
         allowance.spend(len(chunk))
     stream.seek(0)
-    yield Member(PurePath(name).stem, lambda: stream)
+    path = PurePath(name)
+    # Short for .tar.gz and the like.
+    yield Member(path.stem + ".tar" * path.suffix.lower().startswith(".t"), lambda: stream)
 
 
 class _CheckedHeader(tarfile.TarInfo):
@@ -92,7 +99,7 @@ class _CheckedHeader(tarfile.TarInfo):
 def _tarred(stream: IO[bytes], allowance: Allowance) -> Iterator[Member]:
     with tarfile.open(fileobj=stream, mode="r:", tarinfo=_CheckedHeader) as archive:
         while info := archive.next():
-            allowance.spend(info.size + tarfile.BLOCKSIZE)
+            allowance.spend(info.size + _BYTES_PER_MEMBER)
             # Or tarfile would remember every header.
             archive.members.clear()  # type: ignore[attr-defined]
             if info.isreg():

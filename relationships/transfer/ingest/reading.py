@@ -87,7 +87,6 @@ class Reader:
     def read_stream(self, stream: IO[bytes]) -> FedoraObject:
         """A FOXML file of any size."""
         head = stream.read(_WHOLE_FILE_BYTES)
-        stream.seek(0)
         document = head if len(head) < _WHOLE_FILE_BYTES else parse_large(stream)
         return read_foxml(document, now=self.now, find_content=self.catalogue.find_content)
 
@@ -127,6 +126,8 @@ class Reader:
             self._read_foxml(entry, data if is_whole else None)
         elif kind == "rels":
             self._read_bare(entry)
+        elif recognition.is_named_as_archive(entry.name):
+            raise Refusal("invalid", "The file is named as an archive, but is not one. Make or copy it again.")
         elif kind is None and recognition.is_named_as_object(entry.name):
             cause = "does not begin as XML does" if data.strip() else "is empty"
             raise Refusal("invalid", f"The file {cause}. Export or copy it again.")

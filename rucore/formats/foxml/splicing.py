@@ -12,10 +12,11 @@ from datetime import datetime, timedelta
 from typing import IO
 from xml.parsers import expat
 
+from rucore.formats import xml
 from rucore.formats.foxml.versions import parse_date
 from rucore.formats.foxml.writer import attributes
 from rucore.formats.records import new_datastream, timestamp
-from rucore.formats.xml_encoding import BadXml, utf8_chunks
+from rucore.formats.xml_encoding import utf8_chunks
 
 _DECLARED = re.compile(rb"""\A(<\?xml[^>]*?encoding\s*=\s*["'])(?!(?i:utf-8))[^"']*""")
 _TICK = timedelta(milliseconds=1)
@@ -33,8 +34,7 @@ class _Datastream:
 
 def with_new_versions(stream: IO[bytes], documents: Mapping[str, str], when: datetime) -> Iterator[bytes]:
     """The file in UTF-8, with each document as the current version of the datastream that it is keyed by."""
-    layout = _Layout()
-    layout.scan(_chunks(stream))
+    layout = _Layout(_chunks(stream))
     additions = [addition for dsid, text in documents.items() for addition in layout.additions(dsid, text, when)]
     additions.sort(key=lambda addition: addition[0])
     start = 0
@@ -48,14 +48,13 @@ def with_new_versions(stream: IO[bytes], documents: Mapping[str, str], when: dat
 
 
 def _chunks(stream: IO[bytes]) -> Iterator[bytes]:
-    stream.seek(0)
     chunks = utf8_chunks(stream)
     yield _DECLARED.sub(rb"\1UTF-8", next(chunks, b""))
     yield from chunks
 
 
 class _Layout:
-    def __init__(self) -> None:
+    def __init__(self, chunks: Iterable[bytes]) -> None:
         self._parser = expat.ParserCreate("utf-8")
         self._parser.StartElementHandler, self._parser.EndElementHandler = self._start, self._end
         self._depth = 0
@@ -64,14 +63,7 @@ class _Layout:
         self._root_prefix = ""
         # Where a new datastream belongs: last, but before any of FOXML 1.0's disseminators.
         self._after_datastreams = 0
-
-    def scan(self, chunks: Iterable[bytes]) -> None:
-        try:
-            for chunk in chunks:
-                self._parser.Parse(chunk)
-            self._parser.Parse(b"", True)
-        except expat.ExpatError as error:
-            raise BadXml(f"The XML is not well-formed: {error}.", error.lineno) from None
+        xml.scan(self._parser, chunks)
 
     def _start(self, tag: str, given: dict[str, str]) -> None:
         self._depth += 1

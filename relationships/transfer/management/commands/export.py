@@ -88,5 +88,7 @@ def _documents(
     if format == "rels":
         return documents.rels_documents(stored, report)
     if options["source"]:
+        # A slip in its name is refused before OUT is made.
+        options["source"].stat()
         return copied_documents(stored, options["source"], report, without_content=options["without_content"])
     return documents.foxml_documents(stored, report, without_content=options["without_content"])

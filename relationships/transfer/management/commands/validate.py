@@ -1,5 +1,6 @@
 import sys
 from argparse import ArgumentParser
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from django.core.management import CommandError
 from rucore.commands import StoreCommand
 from rucore.formats.identifiers import RELS_EXT, parse_pid
 from rucore.formats.rels_reader import examine
+from rucore.formats.xml import read_whole
 
 
 class Command(StoreCommand):
@@ -21,7 +23,8 @@ class Command(StoreCommand):
 
     def handle(self, *args: Any, file: str, pid: str, datastream: str, **options: Any) -> None:
         pid, dsid = parse_pid(pid), datastream.strip().upper()
-        triples, problems, _ = examine(sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes(), pid, dsid)
+        with nullcontext(sys.stdin.buffer) if file == "-" else Path(file).open("rb") as stream:
+            triples, problems, _ = examine(read_whole(stream), pid, dsid)
         for problem in problems:
             self.stdout.write(f"{problem}{'' if problem.fedora_refuses else ' (Fedora itself does not check this.)'}")
         if problems:
