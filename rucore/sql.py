@@ -5,6 +5,8 @@ so the paths that run on every request, or once per row of a bulk job, come thro
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, datetime
 from itertools import islice
 from typing import Any, TypeVar
@@ -16,21 +18,45 @@ T = TypeVar("T")
 # Values in one IN list: well inside SQLite's limit on parameters, even when a query repeats the list.
 CHUNK = 1_000
 _COPY_FROM_ROWS = 50
+_MOST_PREPARED_VALUES = 40
+_preparing = ContextVar("preparing", default=False)
 
 
 def is_postgres() -> bool:
     return connection.vendor == "postgresql"
 
 
+@contextmanager
+def prepared() -> Iterator[None]:
+    """Have PostgreSQL keep the plans of the small queries inside.
+
+    Only for short work: a plan that suited a nearly empty table would stay while a long job filled it.
+    """
+    before = _preparing.set(is_postgres())
+    try:
+        yield
+    finally:
+        _preparing.reset(before)
+
+
 def rows(query: str, params: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
+    if cursor := _run_prepared(query, params):
+        return list(cursor.fetchall())
     with connection.cursor() as cursor:
         cursor.execute(query, params)
         return list(cursor.fetchall())
 
 
 def execute(query: str, params: Sequence[Any] = ()) -> None:
-    with connection.cursor() as cursor:
-        cursor.execute(query, params)
+    if not _run_prepared(query, params):
+        with connection.cursor() as cursor:
+            cursor.execute(query, params)
+
+
+def _run_prepared(query: str, params: Sequence[Any]) -> Any:
+    if _preparing.get() and len(params) <= _MOST_PREPARED_VALUES:
+        return connection.run_prepared(query, params)  # type: ignore[attr-defined]
+    return None
 
 
 def execute_many(query: str, values: Sequence[Sequence[Any]]) -> None:

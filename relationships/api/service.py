@@ -49,7 +49,7 @@ class ServiceView(KeyedView):
         given = self.parameters(shape)
         note = given.pop("note", None) or ""
         read_absent([given["pid"], given.get("related")])
-        with editing(self.actor, action, note) as edit:
+        with sql.prepared(), editing(self.actor, action, note) as edit:
             operations.apply(edit, operations.parse_operation(edit.registry, action, **given))
         return edit
 

@@ -50,10 +50,11 @@ def revoke_key(name: str) -> None:
 
 
 def authenticate(secret: str) -> Actor:
-    found = sql.rows(
-        "SELECT id, name, rights, expires, last_used FROM application_key WHERE digest = %s AND revoked IS NULL",
-        [_digest(secret.strip())],
-    )
+    with sql.prepared():
+        found = sql.rows(
+            "SELECT id, name, rights, expires, last_used FROM application_key WHERE digest = %s AND revoked IS NULL",
+            [_digest(secret.strip())],
+        )
     if not found:
         raise Refusal("bad-key", "This key is unknown or has been revoked. Ask an admin for a new one.")
     key_id, name, rights, expires, last_used = found[0]

@@ -60,4 +60,4 @@ def _postgres(url: str) -> dict[str, Any]:
     given: Any = database.get("OPTIONS", {})
     ours = [*_POSTGRES_SETTINGS, f"lock_timeout={limits.WRITE_WAIT_SECONDS.value}s"]
     options = " ".join([*(f"-c {setting}" for setting in ours), given.get("options", "")])
-    return database | {"OPTIONS": _CONNECTION | given | {"options": options}}
+    return database | {"ENGINE": "rucore.database.postgres", "OPTIONS": _CONNECTION | given | {"options": options}}

@@ -1,0 +1,36 @@
+"""Django's PostgreSQL backend, able to prepare a query once and run it many times.
+
+Django puts the values into each query's text, so the server parses and plans it anew. For an index look-up
+that takes longer than running it.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from django.db.backends.postgresql import base
+from django.db.backends.utils import CursorWrapper
+
+# As many as psycopg keeps prepared.
+_KEPT = 100
+
+
+class DatabaseWrapper(base.DatabaseWrapper):
+    def init_connection_state(self) -> None:
+        # psycopg skips its own setting up when a cursor is given the very same string again.
+        self._kept = lru_cache(_KEPT)(lambda query: (query, base.ServerBindingCursor(self.connection)))
+        super().init_connection_state()
+
+    def run_prepared(self, query: str, params: Sequence[Any]) -> CursorWrapper:
+        """The cursor that holds the result. It is used again, so do not close it."""
+        self.close_if_health_check_failed()
+        self.ensure_connection()
+        with self.wrap_database_errors:
+            query, kept = self._kept(query)
+        cursor: CursorWrapper = self._prepare_cursor(kept)  # type: ignore[attr-defined]
+        usual, self.connection.prepare_threshold = self.connection.prepare_threshold, 0
+        try:
+            cursor.execute(query, params)
+        finally:
+            self.connection.prepare_threshold = usual
+        return cursor
