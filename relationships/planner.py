@@ -13,6 +13,7 @@ _TYPICAL = [
     ("statement", "statement_predicate_order", "10000000 200000 2 1"),
     ("digital_object", "digital_object_pid", "1000000 1"),
     ("dublin_core", "dublin_core_pid", "8000000 8 1"),
+    ("dublin_core", "dublin_core_identifier", "1000000 1"),
     ("datastream", "datastream_pid", "5000000 5 1"),
     ("change", "change_actor", "1000000 10000 1"),
     ("change", "change_undoes", "1000 1"),

@@ -33,7 +33,15 @@ class DublinCoreValue(models.Model):
 
     class Meta:
         db_table = "dublin_core"
-        indexes = [models.Index(fields=["pid", "element"], name="dublin_core_pid")]
+        indexes = [
+            models.Index(fields=["pid", "element"], name="dublin_core_pid"),
+            # Sites look objects up by identifier. Only its start is indexed, since a value can outgrow an index.
+            models.Index(
+                models.Func("value", 1, 100, function="substr", output_field=models.TextField()),
+                name="dublin_core_identifier",
+                condition=models.Q(element="identifier"),
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"{self.pid} {self.element}"

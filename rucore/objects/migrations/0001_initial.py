@@ -83,7 +83,14 @@ class Migration(migrations.Migration):
             ],
             options={
                 "db_table": "dublin_core",
-                "indexes": [models.Index(fields=["pid", "element"], name="dublin_core_pid")],
+                "indexes": [
+                    models.Index(fields=["pid", "element"], name="dublin_core_pid"),
+                    models.Index(
+                        models.Func("value", 1, 100, function="substr", output_field=models.TextField()),
+                        condition=models.Q(("element", "identifier")),
+                        name="dublin_core_identifier",
+                    ),
+                ],
             },
         ),
         migrations.CreateModel(
