@@ -82,6 +82,20 @@ def positions(triples: Iterable[Triple]) -> Placed:
     return found
 
 
+def at_places(places: Iterable[tuple[str, int]]) -> Placed:
+    """The statements at these (PID, position)."""
+    found: Placed = {}
+    for chunk in sql.chunks(places):
+        found |= _select_with(chunk, "s.pid = w.column1 AND s.position = w.column2")
+    return found
+
+
+def _select_with(values: Sequence[Sequence[Any]], condition: str) -> Placed:
+    """The statements that meet a condition on any of the rows `w`."""
+    query = f"{_SELECT} FROM (VALUES {sql.row_marks(values)}) w CROSS JOIN {_FROM} AND {condition}"
+    return _placed(sql.rows(query, sql.flat(values)))
+
+
 def held_by(pids: Iterable[str]) -> Placed:
     """All that these objects state, each object's in order."""
     found: Placed = {}
@@ -103,13 +117,7 @@ def pointing_at(pids: Iterable[str]) -> Placed:
     for chunk in sql.chunks(pids):
         found |= select(f"s.object IN ({sql.marks(chunk)})", chunk)
         ranges = [(f"{pid}/", f"{pid}0") for pid in chunk]
-        found |= _placed(
-            sql.rows(
-                f"{_SELECT} FROM (VALUES {sql.row_marks(ranges)}) w CROSS JOIN {_FROM} "
-                "AND s.object > w.column1 AND s.object < w.column2",
-                sql.flat(ranges),
-            )
-        )
+        found |= _select_with(ranges, "s.object > w.column1 AND s.object < w.column2")
     return found
 
 

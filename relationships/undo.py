@@ -131,6 +131,15 @@ class _Reversal:
                 self._revert(link)
             except Refusal as refusal:
                 self._conflict(link, refusal.detail)
+        self._yield_taken_places()
+
+    def _yield_taken_places(self) -> None:
+        """A statement whose place another has taken since goes last, as paging relies on distinct positions."""
+        edit = self.edit
+        returned = {(half.pid, place): half for half, place in edit.delta.added.items()}
+        for holder, place in edit.remember(statements.at_places(returned)).items():
+            edit.remove(returned[holder.pid, place])
+            edit.insert(returned[holder.pid, place])
 
     def _is_as_left(self, link: Triple) -> bool:
         """Whether a link is as the change left it. One that is already as it was before is no conflict."""

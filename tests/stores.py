@@ -6,6 +6,7 @@ from relationships import descriptions, links, statements
 from relationships.edits import editing
 from relationships.models import Change
 from rucore.access.actors import Actor
+from rucore.formats.records import Unreadable
 from rucore.formats.triples import Triple
 
 TESTER = Actor("tester", "command")
@@ -48,6 +49,12 @@ class Store:
         for name in filter(None, pids):
             if not edit.summary(name):
                 descriptions.create(edit, pid=name, label=name.removeprefix("t:").upper())
+
+    def break_document(self, name, dsid="RELS-EXT"):
+        """Make an object's document unreadable, as ingest leaves one that is cut short."""
+        with editing(TESTER, "ingest") as edit:
+            record = edit.record(pid(name))
+            edit.put(record, record._replace(unreadable=(Unreadable(dsid, "It is cut short.", "<rdf:RDF"),)))
 
     def flag(self, name, **flags):
         with revisions.revising(TESTER) as revision:
