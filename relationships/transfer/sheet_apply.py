@@ -1,5 +1,6 @@
 """Applying a sheet as one change. A dry run does the same, and saves nothing."""
 
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -19,7 +20,7 @@ from rucore.formats.sheet_reader import Row, Sheet, read_sheet
 from rucore.formats.sheet_workbook import is_workbook
 from rucore.formats.triples import Literal
 
-PREVIEW_ROWS = 50
+_PREVIEW_ROWS = 50
 _LONGEST_SHOWN = 300
 # A change is written out in parts of this many rows, inside its one transaction, to keep memory flat.
 _ROWS_IN_A_PART = 5_000
@@ -38,8 +39,8 @@ class Problem(NamedTuple):
 
 @dataclass
 class SheetReport:
-    # Good rows that change something, or would.
-    ready: int = 0
+    # Good rows that change something, or would, by action.
+    actions: Counter[str] = field(default_factory=Counter)
     unchanged: int = 0
     bad: int = 0
     refused: bool = False
@@ -51,6 +52,10 @@ class SheetReport:
     @classmethod
     def unreadable(cls, refusal: Refusal) -> "SheetReport":
         return cls(refused=True, problems=[Problem("error", refusal.extra.get("row"), refusal.code, refusal.detail)])
+
+    @property
+    def ready(self) -> int:
+        return self.actions.total()
 
     @property
     def changed(self) -> int:
@@ -131,9 +136,9 @@ def _apply_rows(edit: Edit, reader: RowReader, rows: list[Row], report: SheetRep
         if not changed:
             report.unchanged += 1
             continue
-        report.ready += 1
+        report.actions[request.operation.action] += 1
         report.problems += [Problem("warning", number, "assumed", doubt) for doubt in request.doubts]
-        if report.ready <= PREVIEW_ROWS:
+        if len(report.preview) < _PREVIEW_ROWS:
             report.preview.append(_described(edit, number, request))
 
 

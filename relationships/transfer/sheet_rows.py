@@ -1,7 +1,9 @@
 """What one row of a sheet asks for, and doing it."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from functools import cache
 
 from ontology_registry.registry import Registry
@@ -11,7 +13,7 @@ from relationships.operations import ACTIONS, Operation
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import parse_subject, trimmed
 from rucore.formats.namespaces import XSD
-from rucore.formats.rules import DATATYPES
+from rucore.formats.rules import DATATYPES, literal_breach
 from rucore.formats.sheet_reader import Row
 from rucore.formats.sheet_workbook import Converted
 from rucore.formats.sheet_writer import unguarded
@@ -20,6 +22,7 @@ from rucore.formats.triples import Literal, Target, Triple
 # How spreadsheet programs write a time into a CSV or ODS file. A PID has one colon and no space.
 _TIME = re.compile(r"([\d./-]+ )?\d+:\d\d(:\d\d([.,]\d+)?( ?[AP]M)?| [AP]M)|PT\d+H\d+M[\d.]+S", re.IGNORECASE)
 _MAY_BE_A_TIME = re.compile(r"\d+:\d\d")
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(\Z|[T ])")
 # The two ways to make a spreadsheet program leave a CSV cell alone.
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'(.*)""")
 _AS_TEXT = "format the column as Text, and type it again."
@@ -110,9 +113,9 @@ class RowReader:
 
     def _literal_text(self, row: Row, doubts: list[str]) -> str:
         text, datatype = row.literal, _datatype(row.datatype).removeprefix(XSD).removeprefix("xsd:")
+        if datatype == "dateTime":
+            return _in_utc(text)
         if isinstance(text, Converted):
-            if text.kind == "date" and datatype == "dateTime":
-                return f"{text[:23]}Z" if "T" in text else f"{text}T00:00:00Z"
             if text.kind != "whole number" and datatype not in ("float", "double"):
                 doubts.append(
                     f"The spreadsheet holds this literal as a {text.kind}, so it is read as {quoted(text)}. "
@@ -186,7 +189,7 @@ def _identifier(cell: str, column: str) -> str:
     text = trimmed(cell)
     kind = cell.kind if isinstance(cell, Converted) else "time" if _TIME.fullmatch(text) else ""
     if kind in ("time", "date"):
-        cause = f"The spreadsheet program made a time or date of the PID in {column} ({quoted(text)})."
+        cause = f"The spreadsheet program made a time or date of the PID in the {column} column ({quoted(text)})."
         raise Refusal("invalid", f"{cause} To mend it, {_AS_TEXT}")
     if kind:
         raise Refusal(
@@ -196,6 +199,17 @@ def _identifier(cell: str, column: str) -> str:
         )
     kept = _KEPT_AS_TEXT.fullmatch(text)
     return kept[kept.lastindex or 0] if kept else text
+
+
+def _in_utc(cell: str) -> str:
+    """A date cell, or an ISO date in any zone, as Fedora writes one. Anything else is left for the rules to judge."""
+    text = cell.strip()
+    is_fit = not (isinstance(cell, Converted) or literal_breach(Literal(text, f"{XSD}dateTime")))
+    with suppress(ValueError, OverflowError):
+        if not is_fit and _ISO_DATE.match(text) and (moment := datetime.fromisoformat(text)).microsecond % 1_000 == 0:
+            moment = moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
+            return f"{moment.isoformat(timespec='milliseconds').removesuffix('.000')}Z"
+    return text
 
 
 def _datatype(cell: str) -> str:

@@ -39,6 +39,9 @@ _LETTERS = re.compile(r"[^\W\d_ºª½]+")
 # A Mac's ñ, í and ó are dashes and apostrophes on Windows, so it matters where those stand.
 _MARK_IN_A_WORD = re.compile(r"[^\W\d_][^\w\s][^\W\d_]")
 _FAIR_MARK = re.compile(r"’(?=(?:[stdm]|ll|re|ve)\b)|(?:\b\w|qu|ll)’|–(?=[A-Z])|—(?=\w\w|[aI])|·")
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
+# Text in a code page is seldom valid UTF-8 by chance, so this many good letters to each bad byte is UTF-8.
+_GOOD_TO_EACH_STRAY = 4
 _WORDS_SAMPLED = 2_000
 _BYTES_TO_DETECT_BY = 6
 
@@ -47,6 +50,8 @@ class Decoded(NamedTuple):
     text: str
     # The code page, if nothing in the file said which it is.
     guessed: str = ""
+    # The characters that depend on that guess.
+    doubtful: frozenset[str] = frozenset()
 
 
 def decode(data: bytes, encoding: str = "") -> Decoded:
@@ -54,16 +59,36 @@ def decode(data: bytes, encoding: str = "") -> Decoded:
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "")
     if known := marked or encoding or _wide(data[:4000]):
         return Decoded(_strictly(data, known).lstrip("\ufeff"))
-    try:
-        return Decoded(data.decode())
-    except UnicodeDecodeError:
-        pass
+    if (text := _as_utf8(data)) is not None:
+        return Decoded(text)
     # Rows pasted together from two files may be partly UTF-8.
     lines = [(line, _as_utf8(line)) for line in data.splitlines(keepends=True)]
     legacy = b"".join(line for line, text in lines if text is None)
+    if mended := _with_stray_bytes(data, legacy):
+        return mended
     if page := _likeliest_code_page(legacy):
-        return Decoded("".join(line.decode(page) if text is None else text for line, text in lines), page)
+        whole = "".join(line.decode(page) if text is None else text for line, text in lines)
+        return Decoded(whole, page, _beyond_ascii(legacy.decode(page)))
     return _last_resort(data)
+
+
+def _with_stray_bytes(data: bytes, bad_lines: bytes) -> Decoded | None:
+    """UTF-8 in which a few letters were saved in a code page, beside good ones on the same line."""
+    text = data.decode(errors="surrogateescape")
+    stray = len(data) - len(text.encode(errors="ignore"))
+    good = len(text) - len(text.encode("ascii", "ignore")) - stray
+    if good < stray * _GOOD_TO_EACH_STRAY or bad_lines.decode(errors="ignore").isascii():
+        return None
+
+    def in_code_page(run: str) -> str:
+        return run.encode(errors="surrogateescape").decode("cp1252", "replace")
+
+    doubtful = _beyond_ascii(in_code_page("".join(_NOT_UTF8.findall(text))))
+    return Decoded(_NOT_UTF8.sub(lambda run: in_code_page(run[0]), text), "cp1252", doubtful)
+
+
+def _beyond_ascii(text: str) -> frozenset[str]:
+    return frozenset(char for char in set(text) if not (char.isascii() or char.isspace()))
 
 
 def _strictly(data: bytes, encoding: str) -> str:
@@ -136,4 +161,5 @@ def _last_resort(data: bytes) -> Decoded:
 
     found = from_bytes(data).best()
     page = found.encoding if found else "latin_1"
-    return Decoded(data.decode(page, "replace"), page)
+    text = data.decode(page, "replace")
+    return Decoded(text, page, _beyond_ascii(text))

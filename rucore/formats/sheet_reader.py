@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rucore import limits
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import trimmed
-from rucore.formats.sheet_encoding import CODE_PAGES, decode
+from rucore.formats.sheet_encoding import CODE_PAGES, Decoded, decode
 from rucore.formats.sheet_text import Misquoted, Swallowing, split_separator_line, text_rows
 from rucore.formats.sheet_workbook import Workbook, is_workbook
 from rucore.formats.sheet_writer import unguarded
@@ -111,7 +111,7 @@ def _read_text(data: bytes, encoding: str) -> Sheet:
         if not header.lacking:
             rows = enumerate(text_rows(text, separator, padded=header.padded), 1)
             sheet = _read_rows(header, islice(rows, header.number, None), is_text=True)
-            if decoded.guessed and (doubt := _code_page_doubt(sheet.rows, decoded.guessed)):
+            if decoded.doubtful and (doubt := _code_page_doubt(sheet.rows, decoded)):
                 sheet.doubts.append(doubt)
                 sheet.guessed = decoded.guessed
             return sheet
@@ -183,13 +183,14 @@ def _header_doubts(header: _Header) -> Iterator[tuple[int, str]]:
                 yield header.number, f"The column {quoted(cell)} is ignored. Did you mean {absent[key]}?"
 
 
-def _code_page_doubt(rows: list[Row], page: str) -> tuple[int, str] | None:
+def _code_page_doubt(rows: list[Row], decoded: Decoded) -> tuple[int, str] | None:
     """A guess is worth a word only if it decided the letters of a cell that counts."""
+    page = CODE_PAGES.get(decoded.guessed, decoded.guessed)
     for row in rows:
         for cell in map(str, row):
-            if not "".join(cell.split()).isascii():
+            if not decoded.doubtful.isdisjoint(cell):
                 return row.number, (
-                    f"The file does not say how its letters are encoded. Read as {CODE_PAGES.get(page, page)}, "
+                    f"The file does not say how its letters are encoded. Read as {page}, "
                     f"this row has {quoted(cell)}. If that is wrong, save it as XLSX or UTF-8, or give the encoding."
                 )
     return None

@@ -1,17 +1,21 @@
 """`rucore apply`."""
 
+import dataclasses
 import datetime
 import io
 
 import pytest
 from django.core.management import CommandError, call_command
-from django.db import connection
+from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from relationships import undo
 from relationships.edits import editing
 from relationships.transfer import sheet_apply
 from rucore.formats.namespaces import REL, XSD
+from rucore.formats.sheet_reader import read_sheet
 from rucore.formats.triples import Literal, Triple
 from tests.stores import TESTER
 from tests.transfer.sheets import codes, counts, csv, run_apply, xlsx
@@ -207,3 +211,35 @@ def test_queries_do_not_grow_with_the_rows(store, apply):
         return len(captured)
 
     assert queries("a", 100) >= queries("b", 300)
+
+
+@pytest.mark.parametrize(
+    ("typed", "stored"),
+    [
+        ("2020-01-02T03:04:05.5", ["2020-01-02T03:04:05.5"]),
+        ("2020-01-02 03:04", ["2020-01-02T03:04:00Z"]),
+        ("2020-01-01T22:04:05.25-05:00", ["2020-01-02T03:04:05.250Z"]),
+        ("2020-01-02", ["2020-01-02T00:00:00Z"]),
+        *((doubtful, []) for doubtful in ("01/02/2020", "2020-01-02T03:04:05.0001Z", "0001-01-01T00:00+01:00")),
+    ],
+)
+def test_a_date_is_put_in_fedoras_form_only_if_it_is_beyond_doubt(store, apply, typed, stored):
+    store.create("a")
+    report = apply(csv(f"t:a,hasMetadata,,,,{typed},dateTime"))
+    assert ([literal.text for literal in literals(store)], report["failed"]) == (stored, not stored)
+
+
+CELLS = ["", " ", "t:a", "t:b", "t:a/X", "hasPart", "hasModel", "delete", "replace", "int", "dateTime", "en", "1", '"']
+ODD = ["\0", "\x1b", "é", "<", "<>", "<a:b>", "http://x/%", "=", "'", "info:fedora/", "12:30:00", "\n", "t:" + "x" * 70]
+
+
+@settings(max_examples=30)
+@given(st.lists(st.lists(st.sampled_from(CELLS * 3 + ODD), max_size=9).map(",".join), max_size=30))
+def test_any_rows_give_the_same_report_dry_or_real(store, rows):
+    sheet = read_sheet(csv(*(f"{start}{row}" for row in rows for start in ("", "t:a,hasPart,", "t:b,hasPart,,,,"))))
+    with transaction.atomic():
+        store.link("a hasPart b")
+        dry, real = (sheet_apply.apply_sheet(sheet, TESTER, dry_run=dry, skip_errors=True) for dry in (True, False))
+        transaction.set_rollback(True)
+    assert dry == dataclasses.replace(real, change=None)
+    assert real.changed + real.unchanged + real.bad == len(sheet.rows)

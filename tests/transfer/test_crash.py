@@ -65,7 +65,7 @@ class Visitor(httpx.Client):
 
     def check(self, sheet):
         job = self.submit("/transfer/sheet/", {"sheet": ("links.csv", sheet)})
-        return job, re.search("<strong>(.*)</strong>", self.sees(job, 'id="outcome"'))[1]
+        return job, re.search("<p><strong>(.*)</strong></p>", self.sees(job, 'id="outcome"'))[1]
 
 
 def test_a_job_that_is_killed_midway_says_so_and_ends_with_every_pair_whole(site, make_site):

@@ -204,3 +204,9 @@ def test_a_small_workbook_that_unfolds_past_the_memory_limit_is_refused(monkeypa
     monkeypatch.setenv("RUCORE_MAX_WORKBOOK_MEMORY_BYTES", str(2**29))
     with pytest.raises(Refusal, match=r"stray cell.*RUCORE_MAX_WORKBOOK_MEMORY_BYTES"):
         read_workbook_apart(xlsx([HEAD], fill=lambda book, sheet: sheet.write("CA1000000", "x")), "")
+
+
+def test_a_stray_byte_in_utf8_spoils_no_other_letter_and_its_row_is_named():
+    sheet = read_sheet(CLEAN.encode() + "t:c,x,,Brontë à Köln: Zo".encode() + b"\xeb\n")
+    assert [row.literal for row in sheet.rows] == ["", "Café Müller", "Brontë à Köln: Zoë"]
+    assert [row for row, _ in sheet.doubts] == [4]

@@ -44,6 +44,7 @@ def _end(job: Job, report: SheetReport, **more: Any) -> None:
         report.sentence(dry_run=job.dry_run),
         ((level, str(row or ""), "", code, detail) for level, row, code, detail in report.problems),
         ready=report.ready,
+        actions=sorted(report.actions.items()),
         errors=report.bad + unreadable,
         warnings=sum(problem.level == "warning" for problem in report.problems),
         changes=[report.change] * bool(report.change),

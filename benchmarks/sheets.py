@@ -1,0 +1,85 @@
+"""Applying a sheet, from its bytes to the commit, as the sheet and the store grow; and exporting one."""
+
+import time
+from collections.abc import Iterator
+from itertools import count
+
+from benchmarks.harness import library
+from benchmarks.harness.bench import Bench
+from benchmarks.harness.stores import ACTOR
+from benchmarks.harness.timing import Case, Result, compare
+from ontology_registry import registry
+from relationships.edits import editing
+from relationships.pairs import PairFilter
+from relationships.planner import refresh_statistics
+from relationships.transfer.sheet_apply import apply_sheet, load_sheet
+from relationships.transfer.sheet_export import export_sheet
+from rucore import sql
+from rucore.formats.sheet_writer import sheet_chunks
+
+_PARTS_IN_A_WHOLE = 50
+
+
+def run(bench: Bench) -> Iterator[Result]:
+    many, few = bench.scaled(100_000, 1_000), bench.scaled(10_000, 100)
+    sizes = f"{many:,} rows against {few:,}"
+
+    bench.empty_store()
+    _load_without_links(many * 5 // 4)
+    sheets = _Sheets()
+    yield compare(f"CSV sheet, {sizes}", sheets.case(many), sheets.case(few), at_most=12, rounds=2, warm_up=0)
+    dry_runs = [sheets.case(rows, "xlsx", dry_run=True) for rows in (many, few)]
+    yield compare(f"dry run of an XLSX sheet, {sizes}", *dry_runs, at_most=12, rounds=1, warm_up=0)
+
+    bench.copy_of_library(1_000_000)
+    sheets = _Sheets()
+    name = f"CSV sheet, {sizes}, store of {bench.size(1_000_000):,}"
+    yield compare(name, sheets.case(many), sheets.case(few), at_most=12, rounds=2, warm_up=0)
+
+    bench.library(10_000)
+    links = b"".join(export_sheet(registry.current(), "csv", PairFilter(""))).count(b"\n") - 1
+    for format in ("csv", "xlsx"):
+        start = time.perf_counter()
+        size = sum(map(len, export_sheet(registry.current(), format, PairFilter(""))))
+        speed = links / (time.perf_counter() - start)
+        yield Result(f"export as {format.upper()}", speed, unit="links a second", detail=f"{size:,} bytes")
+
+
+def _load_without_links(objects: int) -> None:
+    with editing(ACTOR, "ingest") as edit:
+        for batch in sql.chunks(library.items(max(objects, library.SMALLEST * 2)), 5_000):
+            for record, _ in batch:
+                edit.load(record._replace(dc=(), datastreams=()), [])
+            edit.flush()
+    refresh_statistics()
+
+
+class _Sheets:
+    """Sheets whose every row adds a new hasPart pair, with parts spread evenly over the store in use."""
+
+    def __init__(self) -> None:
+        numbered = sql.rows("SELECT pid FROM digital_object WHERE pid >= 'lib:1' AND pid < 'lib::'")
+        # In the library a whole has a lower number than its parts, so in this order no row makes a loop.
+        self._pids = sorted((pid for (pid,) in numbered), key=lambda pid: int(pid.removeprefix("lib:")))
+        self._shifts = count()
+        self._data = b""
+
+    def case(self, rows: int, format: str = "csv", *, dry_run: bool = False) -> Case:
+        def write() -> None:
+            self._data = b"".join(sheet_chunks(format, ("pid", "relationship", "related"), self._rows(rows)))
+
+        def apply() -> None:
+            report = apply_sheet(load_sheet(self._data), ACTOR, dry_run=dry_run)
+            if report.changed != rows:
+                raise RuntimeError(f"{report.sentence(dry_run=dry_run)} {report.problems[:1]}")
+
+        return Case(apply, before=write)
+
+    def _rows(self, rows: int) -> Iterator[tuple[str, str, str]]:
+        first_part = len(self._pids) // 20
+        parts, shift = len(self._pids) - first_part, next(self._shifts)
+        for row in range(rows):
+            place = row * parts // rows
+            # Each sheet gives every part another whole.
+            whole = (place // _PARTS_IN_A_WHOLE + shift) % first_part
+            yield self._pids[whole], "hasPart", self._pids[first_part + place]
