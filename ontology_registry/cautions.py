@@ -44,6 +44,19 @@ def of_flags(before: Term | None, term: Term) -> Iterator[str]:
         )
 
 
+def of_pairing(before: Term | None, term: Term) -> Iterator[str]:
+    """A new pair lets each half's FollowDelete act on the statements that the other already has."""
+    inverse = term.inverse
+    if not inverse or (before and before.inverse_id == inverse.pk):
+        return
+    for half, other in dict.fromkeys([(term, inverse), (inverse, term)]):
+        if half.follow_delete and (count := ledger().usage([other.uri], _COUNTED_TO)[other.uri]):
+            yield (
+                f"{half} has FollowDelete, which will now act on {other} too: where B “{phrase_of(other.name)}” A, "
+                f"purging A will purge B. This holds at once, for {_roughly(count)} already stored."
+            )
+
+
 def of_moves(moves: Mapping[str, str]) -> Iterator[str]:
     """What giving terms new URIs will mean, beyond rewriting their statements."""
     if any(old.startswith((REL, MODEL)) for old in moves):

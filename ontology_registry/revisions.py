@@ -116,7 +116,7 @@ class Revision:
             self._move({before.uri: term.uri})
         if renamed:
             self.warnings += [*cautions.of_name(term), *(cautions.of_freed_name(before) if before else ())]
-        self.warnings += cautions.of_flags(before, term)
+        self.warnings += [*cautions.of_flags(before, term), *cautions.of_pairing(before, term)]
         return term
 
     def delete_term(self, term: Term) -> None:

@@ -33,7 +33,13 @@ def named_inverse(name: str | None, term: Term, naming: dict[str, Any]) -> Term 
     if not name or not name.strip():
         return None
     own = _spellings(naming["ontology"], join_name(naming["prefix"], naming["term"]))
-    return term if registry.folded(name) in own else term_row(name)
+    if registry.folded(name) in own:
+        return term
+    try:
+        return term_row(name)
+    except Refusal as refusal:
+        how = "For a new pair, create one half with no `inverse`, then the other naming it."
+        raise Refusal(refusal.code, f"{refusal.detail} {how}") from None
 
 
 def _named_ontology(alias: str) -> Ontology:

@@ -85,6 +85,8 @@ def _addressed(name: str, terms: Registry) -> TermInfo:
 
 
 def _save(revision: Revision, term: Term, now: TermInfo | None, given: dict[str, Any]) -> dict[str, Any]:
+    if now and given.get("id", now.id) != now.id:
+        raise Refusal("invalid", f"{now.name} has the ID {now.id}, which cannot be changed. Leave `id` out.")
     fields = naming_fields(given, now)
     if "inverse" in given:
         fields["inverse"] = named_inverse(given["inverse"], term, fields)

@@ -67,7 +67,7 @@ def load(
     with revising(actor, note, dry_run=dry_run) as revision:
         before = registry.current()
         revision.warnings += vocabulary.warnings
-        loader = _Loader(revision, _ontology(revision, vocabulary, alias))
+        loader = _Loader(revision, _ontology(revision, vocabulary, alias), before)
         for step in (loader.describe, loader.pair, loader.finish_flags):
             for described in vocabulary.properties:
                 step(described)
@@ -98,8 +98,8 @@ def _compared(before: Registry, after: Registry, uris: list[str]) -> list[Loaded
 
 
 class _Loader:
-    def __init__(self, revision: Revision, ontology: Ontology) -> None:
-        self.revision, self.ontology = revision, ontology
+    def __init__(self, revision: Revision, ontology: Ontology, before: Registry) -> None:
+        self.revision, self.ontology, self.before = revision, ontology, before
         self.terms = {term.name: term for term in ontology.terms.all()}
 
     def describe(self, described: Property) -> None:
@@ -176,9 +176,10 @@ class _Loader:
         return partner.uri != described.inverse
 
     def _registered(self, uri: str) -> Term | None:
-        own = self.terms.get(uri.removeprefix(self.ontology.namespace))
-        known = None if own else registry.current().by_uri.get(uri)
-        return Term.objects.get(pk=own.pk) if own else known and Term.objects.get(pk=known.id)
+        if own := self.terms.get(uri.removeprefix(self.ontology.namespace)):
+            return Term.objects.get(pk=own.pk)
+        known = self.before.by_uri.get(uri)
+        return Term.objects.get(pk=known.id) if known else None
 
     def _warn(self, warning: str) -> None:
         self.revision.warnings.append(warning)

@@ -127,7 +127,8 @@ def _unwrapped(text: str) -> str:
 
 
 def _title(graph: Graph, namespace: str) -> str:
-    described = [URIRef(namespace), URIRef(namespace.rstrip("#/")), *sorted(graph.subjects(RDF.type, OWL.Ontology))]
+    declared = sorted(graph.subjects(RDF.type, OWL.Ontology), key=str)
+    described = [URIRef(namespace), URIRef(namespace.rstrip("#/")), *declared]
     return next((_one_line(title) for node in described if (title := _wording(graph, node, _TITLES))), "")
 
 

@@ -52,10 +52,10 @@ def parse(data: bytes) -> Parsed:
     if _XML_START.match(start):
         return _parse_xml(data)
     try:
-        text, guessed = decode(data)
+        decoded = decode(data)
     except Refusal:
         raise Refusal("invalid", f"The file is not text in any usual encoding. {_FORMATS}") from None
-    text = re.sub("\r\n?", "\n", text)
+    text, guessed = re.sub("\r\n?", "\n", decoded.text), decoded.guessed
     graph = _graph(_local_json(text), "json-ld", "JSON-LD") if _JSON_START.match(text) else _parse_turtle(text)
     doubt = f"The file is not UTF-8, and was read as {guessed}. If accents look wrong, save it as UTF-8 and load again."
     return Parsed(graph, warnings=(doubt,) if guessed else ())

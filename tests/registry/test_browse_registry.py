@@ -23,7 +23,14 @@ def test_the_table_stops_counting_and_the_terms_own_page_does_not(manager, store
     monkeypatch.setattr(table, "_COUNTED_TO", 2)
     store.link(*(f"a hasAnalytic b{number}" for number in range(4)))
     assert rows(manager.get("/registry/"))[1][-1] == "over 2"
-    assert "Statements4" in words(manager.get("/registry/terms/1/"))
+    assert "Statements 4" in words(manager.get("/registry/terms/1/"))
+
+
+def test_a_terms_page_leads_to_its_links(manager, store):
+    store.link("a hasAnalytic b", "a hasPart c")
+    [path] = document(manager.get("/registry/terms/1/")).xpath("//a[. = 'Export these links']/@href")
+    sheet = manager.get(f"{path}&format=csv").getvalue().decode()
+    assert ("t:b" in sheet, "t:c" in sheet) == (True, False)
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,20 @@ def test_follow_delete_on_the_upward_half_points_to_the_other(registrar):
     assert "turn FollowDelete on for hasPart instead" in registrar.change("isPartOf", follow_delete=True)["warnings"][1]
 
 
+@pytest.mark.parametrize(("which", "inverse"), [("hasPage", "isPageOf"), ("isPageOf", "hasPage")])
+def test_pairing_says_if_follow_delete_will_reach_more_statements(registrar, store, which, inverse):
+    registrar.create(name="hasPage", follow_delete=True)
+    registrar.create(name="isPageOf")
+    store.link("b isPageOf a")
+    [warning] = registrar.change(which, inverse=inverse)["warnings"]
+    assert "where B “is page of” A, purging A will purge B" in warning
+    assert registrar.change(which, definition="A leaf.")["warnings"] == []
+
+
+def test_what_was_read_of_one_term_is_not_saved_onto_another(registrar):
+    assert "cannot be changed" in registrar.change("hasPart", 400, id=registrar.read("hasMember")["id"])["detail"]
+
+
 def test_taking_an_inverse_off_frees_both(registrar):
     registrar.change("hasPart", inverse=None)
     assert registrar.read("isPartOf")["inverse"] is None
