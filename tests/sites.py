@@ -31,9 +31,9 @@ class Postgres:
         with psycopg.connect(self.url, autocommit=True) as connection:
             connection.execute(command)
 
-    def create(self, like=None):
+    def create(self, like=None, options=""):
         name = f"site_{uuid.uuid4().hex}"
-        self.run(f"CREATE DATABASE {name}" + (f" TEMPLATE {urlsplit(like).path[1:]}" if like else ""))
+        self.run(f"CREATE DATABASE {name} {options}" + (f" TEMPLATE {urlsplit(like).path[1:]}" if like else ""))
         self.names.append(name)
         return urlsplit(self.url)._replace(path=f"/{name}").geturl()
 
@@ -51,6 +51,7 @@ class Site:
         self.database_url = database_url
         if database_url:
             self.env["RUCORE_DATABASE_URL"] = database_url
+        self.database_path = directory / "data" / "rucore.sqlite3"
         self.log_path = directory / "server.log"
         self.server = None
         self.url = None

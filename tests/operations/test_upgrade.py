@@ -1,0 +1,82 @@
+"""Stores made by this release, by earlier ones and by later ones."""
+
+import gzip
+import json
+import sqlite3
+import subprocess
+from contextlib import closing
+
+import psycopg
+import pytest
+
+from tests.operations.kept_stores import ANSWERS, BACKUP, DATABASE, FOLDER, KEY
+from tests.operations.samples import as_users_see_it
+from tests.sites import Site
+
+RELEASES = pytest.mark.parametrize("kept", sorted(FOLDER.iterdir()), ids=lambda folder: folder.name)
+
+
+def like(old, new):
+    """`new` without the fields that later releases have added to `old`."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        return {name: like(old[name], new[name]) for name in old if name in new}
+    if isinstance(old, list) and isinstance(new, list):
+        return [*map(like, old, new), *new[len(old) :]]
+    return new
+
+
+def assert_works_as_before(site, kept):
+    before = json.loads((kept / ANSWERS).read_text())
+    assert like(before, as_users_see_it(site.start(), KEY)) == before
+    purge = before["changes"]["results"][-1]["id"]
+    api = site.client(KEY)
+    assert api.post(f"/api/changes/{purge}/undo").json()["conflicts"] == []
+    assert api.get("/api/objects/kept:gone").json()["label"] == "The gone of Zoë"
+
+
+def columns_and_indexes(site):
+    with closing(sqlite3.connect(site.database_path)) as database:
+        return set(
+            database.execute(
+                "SELECT t.name, c.name, c.type FROM sqlite_master t, pragma_table_info(t.name) c "
+                "UNION SELECT tbl_name, name, sql FROM sqlite_master WHERE type = 'index' AND sql IS NOT NULL"
+            )
+        )
+
+
+@RELEASES
+def test_the_embedded_database_of_each_release_opens(make_site, kept):
+    site, new = make_site(on_postgres=False), make_site(on_postgres=False)
+    site.database_path.write_bytes(gzip.decompress((kept / DATABASE).read_bytes()))
+    assert_works_as_before(site, kept)
+    assert columns_and_indexes(site) == columns_and_indexes(new), "a migration was edited, and not added"
+
+
+@RELEASES
+def test_the_backup_of_each_release_restores(site, kept):
+    site.run("restore", kept / BACKUP)
+    assert_works_as_before(site, kept)
+
+
+def test_a_store_from_a_newer_release_is_refused(site):
+    later = "INSERT INTO django_migrations (app, name, applied) VALUES ('objects', '9999_later', '2040-01-01')"
+    connect = psycopg.connect if site.database_url else sqlite3.connect
+    with closing(connect(site.database_url or site.database_path)) as database:
+        database.execute(later)
+        database.commit()
+    for command in (["serve", "--port", 0], ["migrate"]):
+        assert "upgraded by a newer release" in site.run(*command, status=1).stderr
+
+
+def test_postgresql_is_set_up_only_when_asked_and_by_one_node_at_a_time(postgres, tmp_path):
+    site = Site(tmp_path, postgres.create())
+    assert "Run `rucore migrate`" in site.run("key", "list", status=1).stderr
+    nodes = [subprocess.Popen(site.command("migrate"), env=site.env, stdout=subprocess.PIPE) for _ in range(2)]
+    said = [node.communicate()[0] for node in nodes]
+    assert [node.returncode for node in nodes] == [0, 0]
+    assert sorted(b"No migrations to apply" in text for text in said) == [False, True]
+
+
+def test_a_database_that_cannot_hold_every_character_is_refused(postgres, tmp_path):
+    site = Site(tmp_path, postgres.create(options="TEMPLATE template0 ENCODING LATIN1 LOCALE 'C'"))
+    assert "UTF8" in site.run("migrate", status=1).stderr
