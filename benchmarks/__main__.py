@@ -6,6 +6,7 @@ import os
 import pkgutil
 import platform
 import secrets
+import signal
 import sys
 import tempfile
 import traceback
@@ -31,6 +32,8 @@ def main() -> int:
     os.environ |= {"RUCORE_DATA_DIR": str(options.cache / "unused"), "RUCORE_DATABASE_URL": "", "RUCORE_FEDORA_URL": ""}
     os.environ |= {"DJANGO_SETTINGS_MODULE": "rucore.settings", "RUCORE_ALLOWED_HOSTS": "127.0.0.1 testserver"}
     os.environ |= {"RUCORE_SECRET_KEY": secrets.token_urlsafe(50), "RUCORE_TLS_PROXY": ""}
+    # So that servers are stopped and scratch stores dropped.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
     django.setup()
     url = "" if options.database == "sqlite" else options.database
     print(

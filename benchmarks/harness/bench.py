@@ -4,7 +4,6 @@ import fcntl
 import hashlib
 import sys
 import tempfile
-import time
 import uuid
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -61,10 +60,6 @@ class Bench(ExitStack):
     def folder(self) -> Path:
         return Path(self.enter_context(tempfile.TemporaryDirectory(dir=self._cache)))
 
-    def build_seconds(self, store: Store) -> float:
-        """How long a library took to generate and load, whichever run that was in."""
-        return float((store.directory / "built").read_text())
-
     def _scratch(self, like: Store) -> Store:
         store = Store(self._cache / f"{self._prefix}_scratch_{uuid.uuid4().hex[:8]}", self.database_url)
         self.callback(store.drop)
@@ -93,14 +88,12 @@ def _fill(store: Store, size: int) -> None:
     print(f"Building a library of {size:,} objects in {store.directory}", file=sys.stderr)
     # All libraries have the same terms; with one token, changing stores does not read the registry again.
     RegistryVersion.objects.update(token="benchmark")
-    start = time.perf_counter()
     for batch in sql.chunks(library.items(size), _OBJECTS_IN_A_CHANGE):
         with editing(ACTOR, "ingest") as edit:
             for record, triples in batch:
                 edit.load(record, triples)
     refresh_statistics()
-    seconds = time.perf_counter() - start
     if store.url:
         # As autovacuum soon would, and not in the middle of a timing.
         sql.execute("VACUUM")
-    (store.directory / "built").write_text(str(seconds))
+    (store.directory / "built").touch()

@@ -35,6 +35,7 @@ class Store:
             "RUCORE_DATABASE_URL": self.url,
             "PYTHONPATH": str(PROJECT),
         }
+        self.server_pid: int | None = None
         handler = ConnectionHandler({DEFAULT_DB_ALIAS: database_settings(self.url, directory)})
         self.connection = handler[DEFAULT_DB_ALIAS]
 
@@ -67,6 +68,7 @@ class Store:
             log_path.open("w") as log,
             subprocess.Popen(command, env=env, stdout=subprocess.PIPE, stderr=log, text=True) as server,
         ):
+            self.server_pid = server.pid
             try:
                 address = server.stdout and re.search(r"http://[\d.:]+", server.stdout.readline())
                 if not address:
