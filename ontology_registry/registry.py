@@ -72,6 +72,9 @@ class Direction:
 
 def phrase_of(name: str) -> str:
     """`isPartOf` as it reads in a sentence: is part of."""
+    if name == "isAnalytic":
+        # The specification's name lacks the word that a sentence needs.
+        return "is analytic of"
     return " ".join(word if word.isupper() else word.lower() for word in _WORD_BREAK.split(name) if word) or name
 
 
