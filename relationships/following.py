@@ -43,7 +43,9 @@ def get(
     }
     expanded, room, link_room = {pid}, limits.GET_OBJECTS.value, limits.GET_OBJECTS.value * _LINKS_PER_OBJECT
     for remaining in reversed(range(depth)):
-        followed = [(str(link.triple.object), row) for link, row in level if _is_followed(registry, link, row)]
+        followed = [
+            (str(link.triple.object), row) for link, row in level if is_followed(registry, link) and not row["missing"]
+        ]
         records = storage.load([related for related, _ in followed[:room]], datastreams=False)
         pages = []
         for related, row in followed:
@@ -66,9 +68,9 @@ def get(
     return answer
 
 
-def _is_followed(registry: Registry, link: Link, row: Json) -> bool:
+def is_followed(registry: Registry, link: Link) -> bool:
     term = registry.by_uri.get(link.triple.predicate)
-    return bool(term and term.follow_get and link.triple.joins_objects and not link.incoming and not row["missing"])
+    return bool(term and term.follow_get and link.triple.joins_objects and not link.incoming)
 
 
 def _as_json(registry: Registry, link: Link, labels: dict[str, str]) -> Json:

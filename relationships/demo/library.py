@@ -69,9 +69,9 @@ class Library:
     def damage(self) -> None:
         """What years of editing XML by hand leave behind, for the Health page to find."""
         for title in ("Grange hall picnic, 1921", "Ice harvest on the mill pond, 1908"):
-            self._state(self._object(title, "image/tiff"), "isMemberOfCollection", "demo:photographs")
-        self._state(self._object("Loose page from a lost ledger", "image/tiff"), "isPartOf", "demo:ledger")
-        self._state("demo:voices", "hasCollectionMember", "demo:withdrawn")
+            self._state(self._object(title, "image/tiff"), "isMemberOfCollection", "alder:photographs")
+        self._state(self._object("Loose page from a lost ledger", "image/tiff"), "isPartOf", "alder:ledger")
+        self._state("alder:voices", "hasCollectionMember", "alder:withdrawn")
         broken = self.edit.record(self._object("Survey map of the canal, 1834", "image/tiff"))
         text = '<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">\n  <rdf:Description rdf:about="info:'
         problem = "The XML stops in the middle of line 2."
@@ -125,7 +125,7 @@ class Library:
         return collection
 
     def _object(self, title: str, mime_type: str = "", *, pid: str = "", **dc: str) -> str:
-        pid = f"demo:{pid or next(self._numbers)}"
+        pid = f"alder:{pid or next(self._numbers)}"
         elements = {name: [value] for name, value in {"title": title, **dc, "identifier": pid}.items()}
         record = self.edit.record(descriptions.create(self.edit, pid=pid, label=title, dc=elements))
         files = [("MASTER", "Original file", mime_type), ("THUMB", "Thumbnail", "image/jpeg")] if mime_type else []

@@ -9,7 +9,7 @@ from ontology_registry import registry
 from ontology_registry.registry import Registry
 from relationships import collections, history, search
 from relationships.collections import Collection
-from relationships.editor.inputs import PAGE_SIZE, known_object
+from relationships.editor.inputs import PAGE_SIZE, known_object, whole_number
 from relationships.scope import Scope
 from rucore.objects import storage
 from rucore.objects.models import DigitalObject
@@ -18,21 +18,27 @@ from rucore.paging import Page
 
 # Larger collections are counted once they come into view.
 _COUNTED_AT_ONCE = 300
+# So few branches open by themselves, to so many levels: most repositories hang from a single root.
+_FEW, _OPEN_LEVELS = 3, 2
 _RECENT_CHANGES = 8
 _SUGGESTIONS = 8
 _MATCHED_SHOWN = 5
 
 
-def _branches(terms: Registry, found: Page[Collection]) -> dict[str, Any]:
+def _branches(terms: Registry, found: Page[Collection], open_levels: int = 0) -> dict[str, Any]:
     sizes = collections.sizes(terms, [collection.pid for collection in found.items], _COUNTED_AT_ONCE)
     by_label = sorted(found.items, key=lambda collection: (collection.label or collection.pid).casefold())
-    return {"branches": [(collection, sizes[collection.pid]) for collection in by_label], "next": found.next}
+    return {
+        "branches": [(collection, sizes[collection.pid]) for collection in by_label],
+        "next": found.next,
+        "open_levels": min(open_levels, _OPEN_LEVELS) if len(by_label) <= _FEW else 0,
+    }
 
 
 @page("get")
 def home(request: PageRequest) -> HttpResponse:
     terms = registry.current()
-    context = _branches(terms, collections.listed(terms, PAGE_SIZE, request.GET.get("cursor"), top=True))
+    context = _branches(terms, collections.listed(terms, PAGE_SIZE, request.GET.get("cursor"), top=True), _OPEN_LEVELS)
     context |= {"changes": history.changes(_RECENT_CHANGES, newest_first=True)}
     if not context["branches"]:
         context["some_objects"] = DigitalObject.objects.order_by("pid").values_list("pid", "label")[:PAGE_SIZE]
@@ -51,7 +57,8 @@ def inside(request: PageRequest, pid: str) -> HttpResponse:
     pid, _ = known_object(pid)
     terms = registry.current()
     found = collections.inside(terms, pid, PAGE_SIZE, request.GET.get("cursor"))
-    return render(request, "editor/tree.html#inside", _branches(terms, found) | {"parent": pid})
+    context = _branches(terms, found, whole_number(request.GET, "open") or 0)
+    return render(request, "editor/tree.html#inside", context | {"parent": pid})
 
 
 @page("get")

@@ -15,7 +15,7 @@ CENTRE_WIDTH = 180
 _MARGIN, _ROW, _HEADING, _GAP = 8, 36, 22, 10
 _BOXES_IN_A_GROUP, _GROUPS_ON_A_SIDE = 4, 5
 # Roughly how many narrow characters fit in a box.
-_BOX_COLUMNS, _CENTRE_COLUMNS = 30, 22
+_BOX_COLUMNS, _CENTRE_COLUMNS = 29, 19
 
 
 class Box(NamedTuple):

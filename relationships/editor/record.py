@@ -1,6 +1,5 @@
 """An object's record: its description, and its links in groups."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from django.http import HttpResponse
@@ -8,7 +7,7 @@ from django.shortcuts import redirect, render
 
 from ontology_registry import registry
 from ontology_registry.registry import Registry
-from relationships import collections, links, ordering, overview, reading, statements
+from relationships import collections, following, links, ordering, overview, reading, statements
 from relationships.editor import inputs, picture
 from relationships.editor.frame import record_frame
 from relationships.editor.notices import announce
@@ -19,6 +18,7 @@ from rucore import paging
 from rucore.formats.identifiers import RELS_EXT, RELS_INT
 from rucore.formats.triples import Triple
 from rucore.objects import storage
+from rucore.objects.models import DublinCoreValue
 from rucore.pages import PageRequest, page, show
 
 _SHOWN = 10
@@ -26,19 +26,22 @@ _SHOWN = 10
 _MOST_SORTED = 5_000
 
 
-def _labels(found: Iterable[Link], *more: str) -> dict[str, str]:
-    return storage.labels([*more, *(pid for link in found if (pid := link.triple.related_pid))])
-
-
-def _rows(terms: Registry, found: Iterable[Link], labels: dict[str, str]) -> list[dict[str, Any]]:
-    return [
-        {
+def _rows(terms: Registry, found: list[Link], *more: str) -> tuple[dict[Link, dict[str, Any]], dict[str, str]]:
+    """Each link as `link_rows.html` takes it; and the labels of their objects and of some more."""
+    labels = storage.labels([*more, *(pid for link in found if (pid := link.triple.related_pid))])
+    followed = {link: str(link.triple.object) for link in found if following.is_followed(terms, link)}
+    values = DublinCoreValue.objects.filter(pid__in=followed.values(), element="description").order_by("-id")
+    described = dict(values.values_list("pid", "value"))
+    rows = {
+        link: {
             "link": link,
             "label": (label := labels.get(link.triple.related_pid or "")),
+            "description": described.get(followed.get(link, "")),
             "incomplete": label is not None and is_incomplete(terms, link),
         }
         for link in found
-    ]
+    }
+    return rows, labels
 
 
 @page("get")
@@ -50,7 +53,7 @@ def record(request: PageRequest, pid: str) -> HttpResponse:
     internal = reading.page(terms, Asked(pid, RELS_INT), _SHOWN)
     in_collections, hosts = collections.placement(terms, pid)
     shown = [link for group in groups for link in group.links] + internal.items
-    labels = _labels(shown, pid, *in_collections[:_SHOWN], *hosts[:_SHOWN])
+    rows, labels = _rows(terms, shown, pid, *in_collections[:_SHOWN], *hosts[:_SHOWN])
     members = terms.to_collections
     context |= {
         "record": described,
@@ -59,14 +62,14 @@ def record(request: PageRequest, pid: str) -> HttpResponse:
             {
                 "group": group,
                 "term": terms.by_uri.get(group.predicate),
-                "rows": _rows(terms, group.links, labels),
+                "rows": [rows[link] for link in group.links],
                 "can_reorder": group.can_reorder
                 and (not group.incoming or ordering.is_numbered(terms, group.predicate, incoming=True)),
             }
             for group in groups
         ],
         "is_collection": any(g.predicate in (members.forward if g.incoming else members.backward) for g in groups),
-        "internal": _rows(terms, internal.items, labels),
+        "internal": [rows[link] for link in internal.items],
         "more_internal": internal.next,
         "collections": in_collections[:_SHOWN],
         "hosts": hosts[:_SHOWN],
@@ -90,7 +93,7 @@ def link_list(request: PageRequest, pid: str) -> HttpResponse:
     context |= {
         "predicate": predicate,
         "incoming": incoming,
-        "rows": _rows(terms, found.items, _labels(found.items)),
+        "rows": list(_rows(terms, found.items)[0].values()),
         "next": found.next,
     }
     return show(request, "editor/links.html", context, "links")

@@ -45,7 +45,7 @@ def _both(request: PageRequest, terms: Registry) -> tuple[list[Chosen | None], l
         except Refusal as refusal:
             errors[side] = refusal.detail
     if len(ticked) > 2:
-        found[1], errors[1] = None, f"You ticked {len(ticked)} objects. A link joins two, so here are the first two."
+        found[1], errors[1] = None, f"You ticked {len(ticked)} objects, but a link joins two. Continue with these?"
     elif found[0] and found[0] == found[1]:
         found[1], errors[1] = None, "An object cannot be related to itself. Choose another."
     return found, typed, errors

@@ -23,9 +23,7 @@ def reorder(request: PageRequest, pid: str) -> HttpResponse:
     pid, terms, incoming = context["pid"], context["terms"], "incoming" in request.GET
     predicate = terms.predicate(request.GET.get("relationship", ""))
     if overview.count(terms, pid, predicate, incoming=incoming, most=MOST_PARTS + 1) > MOST_PARTS:
-        raise Refusal(
-            "limit", f"This page orders at most {MOST_PARTS:,} parts. Number them with a spreadsheet instead."
-        )
+        raise Refusal("limit", f"This page puts at most {MOST_PARTS:,} parts in order, and this object has more.")
     if request.method == "POST":
         try:
             with editing(request.actor, "reorder", inputs.note(request)) as edit:

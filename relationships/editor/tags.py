@@ -2,15 +2,16 @@
 
 import json
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 from django import template
 from django.conf import settings
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.text import Truncator
 
 from ontology_registry.registry import phrase_of
+from relationships.overview import Group
 from rucore.access.actors import ADMIN
 from rucore.formats.identifiers import is_outside, pid_of, uri_of
 from rucore.formats.rules import split_predicate
@@ -41,10 +42,7 @@ def main_menu(context: template.Context) -> list[dict[str, Any]]:
     items = []
     for text, name, right in _MENU:
         if may.get(right) and (name != "fedora-status" or settings.FEDORA_URL):
-            try:
-                url, path = reverse(name), context["request"].path
-            except NoReverseMatch:
-                continue
+            url, path = reverse(name), context["request"].path
             here = path.startswith(url) if url != "/" else path == "/" or path.startswith("/collections/")
             items.append({"text": text, "url": url, "current": here, "apart": name == "registry"})
     return items
@@ -95,6 +93,12 @@ def sentence(context: template.Context, link: Triple) -> str:
 def token(link: Triple) -> str:
     """A link as the value of a form's field; `inputs.link_from` reads it."""
     return json.dumps(link, separators=(",", ":"))
+
+
+@register.filter
+def group_query(group: Group) -> str:
+    """The query string that names one of a record's groups of links."""
+    return urlencode({"relationship": group.predicate}) + "&incoming" * group.incoming
 
 
 @register.filter

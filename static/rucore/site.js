@@ -69,6 +69,16 @@ document.addEventListener("click", async ({ target }) => {
   }
 });
 
+// A double click would send a form twice, and show only the second answer. The guard lapses, since a form
+// whose answer is a download leaves its page in place.
+const DOUBLE_CLICK_MS = 1500;
+let lastSent = { form: null, time: 0 };
+document.addEventListener("submit", (event) => {
+  if (event.defaultPrevented || event.target.method !== "post") return;
+  if (lastSent.form === event.target && event.timeStamp - lastSent.time < DOUBLE_CLICK_MS) event.preventDefault();
+  else lastSent = { form: event.target, time: event.timeStamp };
+});
+
 document.addEventListener("DOMContentLoaded", () => {
   document.querySelector("[aria-invalid=true], #messages .message")?.focus();
 });
