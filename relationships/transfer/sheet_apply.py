@@ -68,6 +68,8 @@ class SheetReport:
     def sentence(self, *, dry_run: bool) -> str:
         if self.refused and not self.bad:
             return "The sheet could not be read. Nothing was changed."
+        if not (self.ready or self.unchanged or self.bad):
+            return "The sheet has no rows below its header. Nothing was changed."
         parts = [f"{counted(self.ready, 'row')} {'ready' if dry_run or self.refused else 'done'}"]
         parts += [f"{self.unchanged:,} already so"] * bool(self.unchanged)
         parts += [f"{self.bad:,} {'with errors' if dry_run or self.refused else 'not done'}"] * bool(self.bad)

@@ -76,7 +76,7 @@ class RowReader:
         if target is None and action == "add":
             raise Refusal("invalid", "The row has nothing to link to. Fill in related (a PID or URI) or literal.")
         if target is None:
-            doubts.append("related is empty, so this row acts on the object's only link of this kind.")
+            doubts.append("related is empty or an error such as #N/A, so this acts on the only link of this kind.")
         predicate, unknown = self._predicate(row.relationship, action == "add")
         new_predicate, new_unknown = self._predicate(row.new_relationship, True) if action == "replace" else ("", "")
         if new_unknown:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from rucore.errors import Refusal, quoted
 
+NOT_A_SHEET = "The file is not CSV, TSV, XLSX, XLS or ODS. Open it, and save it as one of those."
+
 # UTF-32's marks come first, since one of them begins as UTF-16's does.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -39,6 +41,7 @@ _LETTERS = re.compile(r"[^\W\d_ºª½]+")
 # A Mac's ñ, í and ó are dashes and apostrophes on Windows, so it matters where those stand.
 _MARK_IN_A_WORD = re.compile(r"[^\W\d_][^\w\s][^\W\d_]")
 _FAIR_MARK = re.compile(r"’(?=(?:[stdm]|ll|re|ve)\b)|(?:\b\w|qu|ll)’|–(?=[A-Z])|—(?=\w\w|[aI])|·")
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 # Text in a code page is seldom valid UTF-8 by chance, so this many good letters to each bad byte is UTF-8.
 _GOOD_TO_EACH_STRAY = 4
@@ -61,6 +64,8 @@ def decode(data: bytes, encoding: str = "") -> Decoded:
         return Decoded(_strictly(data, known).lstrip("\ufeff"))
     if (text := _as_utf8(data)) is not None:
         return Decoded(text)
+    if len(_CONTROL.findall(start := data[:4000])) * 50 > len(start):
+        raise Refusal("invalid", NOT_A_SHEET)
     # Rows pasted together from two files may be partly UTF-8.
     lines = [(line, _as_utf8(line)) for line in data.splitlines(keepends=True)]
     legacy = b"".join(line for line, text in lines if text is None)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from rucore import limits
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import trimmed
-from rucore.formats.sheet_encoding import CODE_PAGES, Decoded, decode
-from rucore.formats.sheet_text import Misquoted, Swallowing, split_separator_line, text_rows
+from rucore.formats.sheet_encoding import CODE_PAGES, NOT_A_SHEET, Decoded, decode
+from rucore.formats.sheet_text import SEPARATORS, Misquoted, Swallowing, split_separator_line, text_rows
 from rucore.formats.sheet_workbook import Workbook, is_workbook
 from rucore.formats.sheet_writer import unguarded
 
@@ -20,6 +20,7 @@ HEADER_WITHIN_ROWS = 200
 
 _BY_KEY = {name.replace("_", ""): name for name in COLUMNS}
 _NOT_A_LETTER = re.compile(r"[\W_]+")
+_BLANK = f"{SEPARATORS} \xa0"
 _NEEDED = "A sheet needs the columns pid, relationship and related (or literal)."
 _SWALLOWED = (
     "A cell in quotation marks runs over lines that look like rows, which are not applied. "
@@ -116,14 +117,14 @@ def _read_text(data: bytes, encoding: str) -> Sheet:
                 sheet.guessed = decoded.guessed
             return sheet
     if "\0" in text[:4000] or text.lstrip()[:100].lower().startswith(("<", "{", "%pdf")):
-        raise Refusal("invalid", "The file is not CSV, TSV, XLSX, XLS or ODS. Open it, and save it as one of those.")
+        raise Refusal("invalid", NOT_A_SHEET)
     raise _no_header(headers)
 
 
 def _best_header(rows: Iterator[tuple[int, list[str]]]) -> _Header:
     """The first row that has the columns needed, leaving `rows` just after it; or else the nearest to that."""
     best = _Header(0, [], [])
-    for number, cells in islice((row for row in rows if any(row[1])), HEADER_WITHIN_ROWS):
+    for number, cells in islice((row for row in rows if "".join(row[1]).strip(_BLANK)), HEADER_WITHIN_ROWS):
         header = _Header(number, cells, [_BY_KEY.get(_key(cell)) for cell in cells])
         if not header.lacking:
             return header

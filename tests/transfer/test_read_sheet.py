@@ -152,6 +152,7 @@ def test_an_ignored_column_that_seems_meant_to_count_is_mentioned(heading):
     ("data", "cause"),
     [
         (b"", "empty"),
+        (b";;;\r\n ;;;\r\n", "empty"),
         (b"t:a,hasPart,t:b\n", "No row names the columns"),
         (b"pid;predicate;related\n", "no column relationship"),
         (b"pid,relationship,related,PID\n", "more than one column pid"),

@@ -1,9 +1,10 @@
 """Progress, cancelling, and jobs that go wrong."""
 
+import errno
 from datetime import timedelta
 
 import pytest
-from django.db import OperationalError, connection
+from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
@@ -88,14 +89,20 @@ def test_a_job_waits_for_as_long_as_another_write_holds_the_store(store, job, mo
     assert (finish(job).outcome, job.interruptions, len(store.stated())) == ("1 row done.", 0, 2)
 
 
-def test_a_job_that_loses_its_database_starts_again(store, manager, job, monkeypatch):
-    fail_after_writing(monkeypatch, [OperationalError()])
+def test_a_full_disk_is_named_as_the_cause(store, manager, job, monkeypatch):
+    fail_after_writing(monkeypatch, [OSError(errno.ENOSPC, "")])
+    assert (finish(job).state, "disk is full" in job.outcome, store.stated()) == ("failed", True, [])
+    assert finish(run_again(manager, job)).outcome == "1 row done."
+
+
+def test_a_job_that_is_interrupted_starts_again(store, manager, job, monkeypatch):
+    fail_after_writing(monkeypatch, [SystemExit()])
     assert (finish(job).outcome, len(store.stated())) == ("1 row done.", 2)
     assert "so it was started again" in page_of(manager, job)
 
 
 def test_a_job_that_is_always_interrupted_is_given_up_and_the_next_one_runs(store, manager, job, monkeypatch):
-    fail_after_writing(monkeypatch, [OperationalError() for _ in range(worker.MOST_INTERRUPTIONS)])
+    fail_after_writing(monkeypatch, [SystemExit() for _ in range(worker.MOST_INTERRUPTIONS)])
     later = upload(manager, csv())
     assert (finish(job).state, finish(later).state, store.stated()) == ("failed", "done", [])
     assert "each of the 3 times" in job.outcome

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import closing
 from typing import Any
 
-from django.db import Error, transaction
+from django.db import Error, connection, transaction
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
@@ -14,7 +14,6 @@ from relationships.transfer.jobs import channel, uploads
 from relationships.transfer.jobs.channel import Progress
 from relationships.transfer.models import Job
 from rucore import limits, sql
-from rucore.errors import Refusal
 from rucore.store import as_refusal
 
 logger = logging.getLogger(__name__)
@@ -59,7 +58,7 @@ class Watch(channel.Teller):
 
 
 def run(job_id: int) -> None:
-    """A failing database is let through: the worker finds the job unfinished later, and starts it again."""
+    """A lost connection is let through, since the turn went with it: a worker will start the job again."""
     job = Job.objects.filter(pk=job_id, state=Job.State.WAITING).first()
     if job is None:
         return
@@ -68,15 +67,18 @@ def run(job_id: int) -> None:
             _run_when_free(job, watch)
         except Cancelled:
             end(job, Job.State.CANCELLED, f"Cancelled. {what_stands(job)}")
-        except Refusal as refusal:
-            end(job, Job.State.FAILED, f"{refusal.detail} {what_stands(job)}")
         except Exception as error:
-            if as_refusal(error):
+            if isinstance(error, Error) and not (connection.connection and connection.is_usable()):
                 raise
-            logger.exception("Job %s failed", job.pk)
-            cause = error.strerror if isinstance(error, OSError) else "the server's log has the cause"
-            end(job, Job.State.FAILED, f"Something went wrong on our side: {cause}. {what_stands(job)}")
+            end(job, Job.State.FAILED, f"{_cause(job, error)} {what_stands(job)}")
     channel.forget(job)
+
+
+def _cause(job: Job, error: Exception) -> str:
+    if refusal := as_refusal(error):
+        return refusal.detail
+    logger.error("Job %s failed", job.pk, exc_info=error)
+    return "Something went wrong on our side, and the server's log has the cause."
 
 
 def _run_when_free(job: Job, watch: Watch) -> None:
