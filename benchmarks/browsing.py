@@ -12,6 +12,7 @@ from benchmarks.harness.timing import Case, Result, compare
 
 _SEARCHES = {
     "a common word": COMMON_WORD,
+    "a common word that the first objects lack": "photograph",
     "a rare word": RARE_WORD,
     "a common and a rare word": f"{COMMON_WORD} {RARE_WORD}",
     "the beginning of a common word": COMMON_WORD[:4],

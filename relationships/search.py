@@ -6,13 +6,14 @@ object that leads to it; a cursor thus needs no memory of the hits before it.
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
 from ontology_registry.registry import Registry
 from relationships import graph
 from relationships.scope import Scope
-from rucore import paging, sql
+from rucore import limits, paging, sql
 from rucore.errors import Refusal
 from rucore.formats.identifiers import normal_pid, trimmed
 from rucore.objects import storage, text_index
@@ -21,7 +22,10 @@ MAX_WORDS = 32
 # The exact PID; one object has the whole words; one has their beginnings; several have them between them.
 _PID, _WHOLE, _BEGUN, _SPREAD = range(4)
 _SMALL_COLLECTION = 2_000
+_MOST_MATCHES_AT_ONCE, _JUDGED_AT_ONCE = 10_000, 500
 _ENOUGH_TO_COMPARE = 500
+# Passing over this many objects that are neither host nor dependent costs as much as judging one that is.
+_PASSED_FOR_ONE = 10
 
 
 class Hit(NamedTuple):
@@ -48,10 +52,16 @@ def search(
     scope: Scope | None = None,
     dependents: bool = False,
 ) -> paging.Page[Hit]:
-    """With `dependents`, a dependent whose own words match is a hit as well."""
+    """With `dependents`, a dependent whose own words match is a hit as well.
+
+    A page may be short, or even empty, and still have a next: see `_Search._spread`.
+    """
     after = Place(*paging.decode_cursor(cursor, int, int, str, str) or ())
-    found = _Search(registry, text, limit + 1, scope, dependents).hits(after)
-    return paging.take(((place, hit) for place, hit in found if place[:3] > after[:3]), limit)
+    finder = _Search(registry, text, limit + 1, scope, dependents)
+    page = paging.take(((place, hit) for place, hit in finder.hits(after) if place[:3] > after[:3]), limit)
+    if finder.paused_at:
+        page.next = paging.encode_cursor(finder.paused_at)
+    return page
 
 
 class _Search:
@@ -60,6 +70,7 @@ class _Search:
         self.exact = normal_pid(trimmed(text))
         self.words = text_index.words_of(self.exact or text)
         self.rarest = ""
+        self.paused_at: Place | None = None
         if len(self.words) > MAX_WORDS and not self.exact:
             raise Refusal("limit", f"A search takes at most {MAX_WORDS} different words. Use the most telling ones.")
 
@@ -74,13 +85,39 @@ class _Search:
             yield from sorted(self._judge(members))
             return
         for stage in range(max(after.stage, _WHOLE), _SPREAD + 1):
-            if stage == _SPREAD:
-                if len(self.words) == 1 or not self.registry.to_hosts:
-                    return
-                self.rarest = after.rarest if after.rarest in self.words else min(self.words, key=self._frequency)
-            for batch in self._matches(stage, after.object_id - 1 if stage == after.stage else 0):
-                found = self._judge(list(batch.values()))
-                yield from sorted(hit for hit in found if hit[0].stage == stage and hit[0].object_id in batch)
+            start = after.object_id - 1 if stage == after.stage else 0
+            if stage < _SPREAD:
+                for batch in self._matches(self.words, start, beginnings=stage == _BEGUN):
+                    yield from self._first_met(stage, batch)
+            elif len(self.words) > 1 and self.registry.to_hosts:
+                self.rarest = after.rarest if after.rarest in self.words else self._rarest_word()
+                yield from self._spread(start)
+
+    def _spread(self, start: int) -> Iterator[tuple[Place, Hit]]:
+        """No index can say whether common words meet in a host and its dependents, so a page tries only so many."""
+        either_way = self.registry.to_hosts | self.registry.to_hosts.reverse
+        allowance: float = limits.SEARCH_OBJECTS.value
+        for batch in self._matches([self.rarest], start, beginnings=True):
+            if allowance <= 0:
+                self.paused_at = Place(_SPREAD, min(batch), "", self.rarest)
+                return
+            linked = graph.neighbours(batch.values(), either_way)
+            yield from self._first_met(_SPREAD, {key: pid for key, pid in batch.items() if pid in linked})
+            allowance -= len(linked) + (len(batch) - len(linked)) / _PASSED_FOR_ONE
+
+    def _first_met(self, stage: int, batch: dict[int, str]) -> list[tuple[Place, Hit]]:
+        found = self._judge(list(batch.values()))
+        return sorted(hit for hit in found if hit[0].stage == stage and hit[0].object_id in batch)
+
+    @cached_property
+    def _common(self) -> dict[str, int]:
+        return text_index.common_among(self.words)
+
+    def _rarest_word(self) -> str:
+        rare = [word for word in self.words if word not in self._common]
+        if len(rare) > 1:
+            return min(rare, key=self._frequency)
+        return min(self.words, key=lambda word: self._common.get(word, 0))
 
     def _small_collection(self) -> list[str] | None:
         """All of the collection, if reading that is surer to be quick than reading all that matches."""
@@ -90,23 +127,15 @@ class _Search:
         return members if len(members) <= _SMALL_COLLECTION else None
 
     def _frequency(self, *words: str) -> int:
-        whole = len(text_index.matches(words, beginnings=False, after=0, limit=_ENOUGH_TO_COMPARE))
-        if whole == _ENOUGH_TO_COMPARE:
-            return whole
-        return len(text_index.matches(words, beginnings=True, after=0, limit=_ENOUGH_TO_COMPARE))
+        return len(text_index.matches(words, beginnings=True, after=0, limit=_ENOUGH_TO_COMPARE, common=self._common))
 
-    def _matches(self, stage: int, after: int) -> Iterator[dict[int, str]]:
-        words, condition, size = self.words, "TRUE", self.size
-        if stage == _SPREAD:
-            hosts = self.registry.to_hosts
-            words, condition = [self.rarest], graph.step_exists(hosts | hosts.reverse, "o.pid")
-        while batch := text_index.matches(
-            words, beginnings=stage > _WHOLE, after=after, limit=size, condition=condition
-        ):
-            yield dict(batch)
-            if len(batch) < size:
+    def _matches(self, words: list[str], after: int, *, beginnings: bool) -> Iterator[dict[int, str]]:
+        size = self.size
+        while found := text_index.matches(words, beginnings=beginnings, after=after, limit=size, common=self._common):
+            yield from map(dict, sql.chunks(found, _JUDGED_AT_ONCE))
+            if len(found) < size:
                 return
-            after, size = batch[-1][0], max(size, min(size * 4, sql.CHUNK))
+            after, size = found[-1][0], max(size, min(size * 4, _MOST_MATCHES_AT_ONCE))
 
     def _judge(self, pids: list[str]) -> list[tuple[Place, Hit]]:
         """The hits that these objects lead to, each with the first place at which it is met."""

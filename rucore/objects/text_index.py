@@ -4,7 +4,7 @@ Text is cut into words here and not by the database, so that both find exactly t
 """
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import regex
 
@@ -20,7 +20,9 @@ _ASCII_BREAKS = str.maketrans({code: " " for code in range(128) if not chr(code)
 # PostgreSQL holds at most 1 MiB of words for one object.
 _LONGEST_WORD = 60
 _MOST_CHARACTERS = 200_000
-# How many of the next objects PostgreSQL looks through before it turns to the index; see `matches`.
+# A word is common if it begins a word of at least this many of so many objects, taken from all over the store.
+_COMMON, _SAMPLE = 2, 200
+# How many of the next objects are looked through for common words, before turning to the index.
 _NEARBY = 2_000
 
 
@@ -70,30 +72,54 @@ def texts(pids: Iterable[str]) -> dict[str, tuple[int, str]]:
     return found
 
 
-def matches(
-    words: Sequence[str], *, beginnings: bool, after: int, limit: int, condition: str = "TRUE"
-) -> list[tuple[int, str]]:
-    """(id, PID) of the next objects that have all these words. `condition` is SQL about the object `o`."""
-    if not sql.is_postgres():
-        query = " ".join(f'"{word}"{"*" * beginnings}' for word in words)
-        return sql.rows(
-            "SELECT o.id, o.pid FROM object_text t CROSS JOIN digital_object o WHERE o.id = t.rowid "
-            f"AND t.object_text MATCH %s AND t.rowid > %s AND {condition} ORDER BY t.rowid LIMIT %s",
-            [query, after, limit],
-        )
-    # The planner cannot tell a rare word from a common one. A common word fills the page from the
-    # objects close by; a rare one is cheap to fetch whole from the index.
-    query = " & ".join(f"'{word}'{':*' * beginnings}" for word in words)
-    tail = f"JOIN digital_object o ON o.id = t.id WHERE {condition}"
-    nearby = sql.rows(
-        f"SELECT t.id, o.pid FROM (SELECT id, lexemes FROM object_text WHERE id > %s ORDER BY id LIMIT %s) t "
-        f"{tail} AND t.lexemes @@ %s::tsquery ORDER BY t.id LIMIT %s",
-        [after, _NEARBY, query, limit],
+def common_among(words: Sequence[str]) -> dict[str, int]:
+    """Those of the words that many objects have, each with a measure of how many. It is only an estimate."""
+    # Uneven steps, since objects are often loaded in a pattern, such as a video and then its annotation.
+    sample = sql.rows(
+        f"WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < {_SAMPLE}) "
+        f"SELECT ' ' || substr(words, 1, 2000) FROM object_text WHERE {_key()} IN "
+        f"(SELECT (SELECT MAX(id) FROM digital_object) * i / {_SAMPLE} - i * i %% 11 FROM n)",
+        [],
     )
-    if len(nearby) == limit:
-        return nearby
+    counts = {word: sum(f" {word}" in text for (text,) in sample) for word in words}
+    return {word: count for word, count in counts.items() if count >= _COMMON}
+
+
+def matches(
+    words: Sequence[str], *, beginnings: bool, after: int, limit: int, common: Collection[str] = ()
+) -> list[tuple[int, str]]:
+    """(id, PID) of the next objects that have all these words. Saying which are `common` only makes it quicker.
+
+    Asked for a word's beginning, an index lists every object that has it before it gives the first; PostgreSQL's
+    does so for a whole word too. So the index is asked about rare words, and common ones are sought in the text.
+    """
+    if not beginnings and not sql.is_postgres():
+        return _select(words, [], beginnings, after, limit)
+    if rare := [word for word in words if word not in common]:
+        return _select(rare, [word for word in words if word in common], beginnings, after, limit)
+    end = after + max(_NEARBY, 10 * limit)
+    found = _select([], words, beginnings, after, limit, end)
+    return found if len(found) == limit else found + _select(words, [], beginnings, end, limit - len(found))
+
+
+def _select(
+    indexed: Sequence[str], sought: Sequence[str], beginnings: bool, after: int, limit: int, end: int | None = None
+) -> list[tuple[int, str]]:
+    key = _key()
+    tests = [f"t.{key} > {after}", *[f"t.{key} <= {end}"] * bool(end)]
+    tests += ["(' ' || t.words || ' ') LIKE %s"] * len(sought)
+    params = [f"% {word}{'' if beginnings else ' '}%" for word in sought]
+    order = f"t.{key}"
+    if indexed and sql.is_postgres():
+        tests.append("t.lexemes @@ %s::tsquery")
+        params.append(" & ".join(f"'{word}'{':*' * beginnings}" for word in indexed))
+        # Or the planner, which cannot tell how rare a word is, would read the table in order.
+        order += " + 0"
+    elif indexed:
+        tests.append("t.object_text MATCH %s")
+        params.append(" ".join(f'"{word}"{"*" * beginnings}' for word in indexed))
     return sql.rows(
-        "WITH t AS MATERIALIZED (SELECT id FROM object_text WHERE lexemes @@ %s::tsquery AND id > %s) "
-        f"SELECT t.id, o.pid FROM t {tail} ORDER BY t.id LIMIT %s",
-        [query, after, limit],
+        f"SELECT o.id, o.pid FROM (SELECT t.{key} AS id FROM object_text t WHERE {' AND '.join(tests)} "
+        f"ORDER BY {order} LIMIT {limit}) m CROSS JOIN digital_object o WHERE o.id = m.id ORDER BY o.id",
+        params,
     )
