@@ -50,6 +50,8 @@ XML_BYTES = Limit("RUCORE_MAX_XML_BYTES", 32 * MIB, "bytes of RELS, DC and other
 XML_DEPTH = Limit("RUCORE_MAX_XML_DEPTH", 256, "levels of XML nesting")
 QUERY_CHARACTERS = Limit("RUCORE_MAX_QUERY_CHARACTERS", 100_000, "characters in a query")
 QUERY_SECONDS = Limit("RUCORE_MAX_QUERY_SECONDS", 30, "seconds for a query")
+QUERY_HELD_ROWS = Limit("RUCORE_MAX_QUERY_HELD_ROWS", 1_000_000, "rows that a query holds in memory")
+QUERY_TEXT_CHARACTERS = Limit("RUCORE_MAX_QUERY_TEXT_CHARACTERS", 10_000_000, "characters in a text that a query makes")
 WRITE_WAIT_SECONDS = Limit("RUCORE_MAX_WRITE_WAIT_SECONDS", 10, "seconds that a write waits for its turn")
 
 ALL = [value for value in list(globals().values()) if isinstance(value, Limit)]
