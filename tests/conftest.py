@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import contextmanager
 
 import pytest
 from django.test import Client
@@ -34,7 +35,7 @@ def pytest_collection_modifyitems(config, items):
 
     def differs(item):
         fixtures = set(item.fixturenames)
-        uses_store = fixtures & {"db", "make_site"} or item.get_closest_marker("django_db")
+        uses_store = fixtures & {"db", "make_site", "module_site"} or item.get_closest_marker("django_db")
         return uses_store and not fixtures & {"browser", "postgres"}
 
     config.hook.pytest_deselected(items=[item for item in items if not differs(item)])
@@ -142,31 +143,44 @@ def blank_sites():
     return {}
 
 
-@pytest.fixture
-def make_site(request, tmp_path, tmp_path_factory, blank_sites):
-    """Makes installations with an empty store. Pass `beside` for another node on the same PostgreSQL."""
-    made = []
+@contextmanager
+def site_maker(request, folder):
+    made, blanks = [], request.getfixturevalue("blank_sites")
 
     def make(on_postgres=ON_POSTGRES, beside=None):
-        directory = tmp_path / f"site{len(made)}"
+        directory = folder / f"site{len(made)}"
         server = request.getfixturevalue("postgres_server") if on_postgres else None
-        if not beside and on_postgres not in blank_sites:
-            blank = Site(tmp_path_factory.mktemp("blank"), server and server.create())
+        if not beside and on_postgres not in blanks:
+            blank = Site(request.getfixturevalue("tmp_path_factory").mktemp("blank"), server and server.create())
             blank.run("migrate")
-            blank_sites[on_postgres] = blank
+            blanks[on_postgres] = blank
         if beside:
             site = Site(directory, beside.database_url)
         elif server:
-            site = Site(directory, server.create(like=blank_sites[True].database_url))
+            site = Site(directory, server.create(like=blanks[True].database_url))
         else:
             site = Site(directory)
-            site.copy_store(blank_sites[False])
+            site.copy_store(blanks[False])
         made.append(site)
         return site
 
     yield make
     for site in made:
         site.kill()
+
+
+@pytest.fixture
+def make_site(request, tmp_path):
+    """Makes installations with an empty store. Pass `beside` for another node on the same PostgreSQL."""
+    with site_maker(request, tmp_path) as make:
+        yield make
+
+
+@pytest.fixture(scope="module")
+def module_site(request, tmp_path_factory):
+    """One installation for all of a file's tests, which must then not depend on their order."""
+    with site_maker(request, tmp_path_factory.mktemp("module")) as make:
+        yield make()
 
 
 @pytest.fixture

@@ -11,7 +11,6 @@ import pytest
 
 from rucore import limits
 from tests.faults.writers import create_objects
-from tests.sites import Site
 
 MEGABYTES, CPU_SECONDS = 500, 30
 _RELS = (
@@ -21,15 +20,14 @@ _RELS = (
 
 
 @pytest.fixture(scope="module")
-def capped(tmp_path_factory):
-    site = Site(tmp_path_factory.mktemp("capped"))
+def capped(module_site):
+    site = module_site
     site.cap(MEGABYTES, CPU_SECONDS)
     # Reaching the usual figure for these would itself take long.
     site.env |= {"RUCORE_MAX_UNPACKED_BYTES": str(64 * limits.MIB), "RUCORE_MAX_GET_OBJECTS": "3"}
     site.env |= {"RUCORE_MAX_QUERY_SECONDS": "1"}
     site.person()
     yield site.start()
-    site.kill()
     assert "Traceback" not in site.log
     assert "ERROR" not in site.log
 
