@@ -7,7 +7,7 @@ from rucore.formats import rules
 from rucore.formats.identifiers import is_absolute_uri, is_outside, node_of, normal_pid, trimmed, uri_of
 from rucore.formats.namespaces import XSD
 from rucore.formats.records import timestamp
-from rucore.formats.triples import Literal, Triple
+from rucore.formats.triples import Literal, Target, Triple
 
 _WHOLE_NUMBERS = {XSD + name for name in ("int", "long", "integer", "short", "nonNegativeInteger", "positiveInteger")}
 _URI_PUNCTUATION = "%/:?#[]@!$&'()*+,;="
@@ -15,12 +15,13 @@ _URI_PUNCTUATION = "%/:?#[]@!$&'()*+,;="
 
 def corrected(triple: Triple, meant_link: str | None) -> Triple | None:
     """The nearest statement that breaks no rule, or None if only a person can tell."""
-    subject, predicate, target = triple
+    subject, predicate = triple.subject, triple.predicate
+    target: Target | None = triple.object
     if meant_link:
         target = meant_link
     elif isinstance(target, Literal):
         target = next(literal for literal in _readings(target) if literal is None or not rules.literal_breach(literal))
-    elif is_outside(target) and not is_absolute_uri(uri_of(target)):
+    elif target and is_outside(target) and not is_absolute_uri(uri_of(target)):
         target = _uri(trimmed(uri_of(target)))
     if target is None:
         return None

@@ -96,6 +96,10 @@ def rewrite(edit: Edit, finding: Finding, answer: Answer) -> None:
 
 def number_again(edit: Edit, finding: Finding, answer: Answer) -> None:
     children = numbered_children(edit.registry, finding.pid)
+    if any(number in edit.delta.removed for child in children for number in child.numbers):
+        raise Refusal(
+            "invalid", "This repair renumbers some of its children under another parent. Check it afterwards."
+        )
     edit.prefetch(pids=[child.pid for child in children])
     for child in children:
         links.require_readable(edit, child.pid)

@@ -40,6 +40,14 @@ def test_saving_makes_rows_and_undo_brings_the_text_back(store, manager):
 
 
 @pytest.mark.parametrize(
+    "start", ['<?xml version="1.0" encoding="ISO-8859-1"?>', '\ufeff<?xml version="1.0" encoding="UTF-16"?>']
+)
+def test_typed_letters_are_kept_whatever_encoding_the_text_declares(store, manager, start):
+    manager.post(URL, {"text": start + rels("a", "<rel:hasPart>Dvořák</rel:hasPart>"), "save": 1})
+    assert store.stated() == ["a hasPart 'Dvořák'"]
+
+
+@pytest.mark.parametrize(
     ("written", "said"),
     [
         ("", "1 problem"),

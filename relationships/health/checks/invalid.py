@@ -28,16 +28,16 @@ def invalid(registry: Registry, area: Area) -> Iterator[Finding]:
     for batch in sql.chunks(area.statements(_suspect(area))):
         meant = reader.among(batch)
         for triple in batch:
-            faults = [_fault(triple, breach) for breach in rules.breaches(triple)]
+            faults = [_fault(breach) for breach in rules.breaches(triple)]
             if isinstance(triple.object, Literal) and triple in meant:
                 faults.append(f"{quoted(triple.object.text)} is stored as text, so it does not link to that object.")
             if faults and triple != _MODEL_OF_MODELS:
                 yield Finding(INVALID, *triple, " ".join(faults))
 
 
-def _fault(triple: Triple, breach: rules.Breach) -> str:
+def _fault(breach: rules.Breach) -> str:
     # The rule's own words are advice to someone who is adding the link.
-    return f"{triple.subject} is related to itself." if breach.code == "self-reference" else breach.detail
+    return "The object is related to itself." if breach.code == "self-reference" else breach.detail
 
 
 def _suspect(area: Area) -> str:

@@ -51,7 +51,7 @@ def _state(request: PageRequest, kind: str) -> str:
 
 
 @page("get")
-@etag(_state)  # type: ignore[arg-type]
+@etag(_state)
 def groups(request: PageRequest, kind: str) -> HttpResponse:
     chosen, selection, query = filters.kind_named(kind), filters.selected(request), filters.given(request)
     found = selection.groups(chosen)
