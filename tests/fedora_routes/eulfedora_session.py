@@ -15,7 +15,7 @@ NOTE = URIRef("http://example.org/terms#note")
 class Chart(DigitalObject):
     CONTENT_MODELS = ["info:fedora/demo:chartModel"]
     shelf = Relation(relsext.isMemberOfCollection, type="self")
-    members = ReverseRelation(relsext.isMemberOfCollection, type="self", multiple=True)
+    members = ReverseRelation(relsext.isMemberOfCollection, type=DigitalObject, multiple=True)
 
 
 def fresh(chart):

@@ -1,10 +1,13 @@
 """What only real server processes show."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from http.client import HTTPConnection
+from urllib.parse import urlencode
 
 import httpx
 
-from tests.fedora_routes.calls import foxml, inline, rels, texts
+from tests.fedora_routes.calls import basic, foxml, inline, rels, texts
 
 RELS = "objects/t:a/datastreams/RELS-EXT"
 
@@ -13,7 +16,7 @@ def connect(site, key):
     return httpx.Client(base_url=f"{site.url}/fedora/", auth=("anyone", key), timeout=60, trust_env=False)
 
 
-def test_chunked_bodies_refused_uploads_and_racing_writers(site):
+def test_chunked_bodies_refused_uploads_and_stale_writers(site):
     site.env["RUCORE_MAX_UPLOAD_BYTES"] = "20000000"
     key = site.key()
     with connect(site.start(workers=2), key) as client:
@@ -29,6 +32,11 @@ def test_chunked_bodies_refused_uploads_and_racing_writers(site):
         statuses = [answer.status_code for answer in answers]
         assert sorted(statuses) == [200, *[409] * 5]
         assert f"t:p{statuses.index(200)}" in client.get(f"{RELS}/content").text
+
+    with closing(HTTPConnection(site.url.removeprefix("http://"), timeout=60)) as bodiless:
+        headers = {"Authorization": basic(key), "Content-Length": "700"}
+        bodiless.request("PUT", f"/fedora/{RELS}?{urlencode(lock)}", headers=headers)
+        assert bodiless.getresponse().status == 409
 
 
 def test_a_token_from_one_node_works_once_on_any(postgres, make_site):

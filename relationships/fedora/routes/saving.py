@@ -23,6 +23,7 @@ from rucore.formats.foxml.versions import HELD
 from rucore.formats.records import MAX_LABEL_LENGTH, DatastreamInfo, DcValue, Record, new_datastream
 from rucore.formats.rules import check_text
 from rucore.formats.triples import Triple
+from rucore.objects import storage
 
 MEDIA_TYPE = re.compile(r"[A-Za-z0-9.+-]+/[A-Za-z0-9.+-]+(;[ -~]*)?")
 
@@ -31,6 +32,9 @@ def save(request: FedoraRequest, pid: str, dsid: str) -> Version:
     """POST or PUT, and the version that is then current."""
     _require_a_right(request, dsid)
     _refuse_content(request, dsid)
+    if request.method == "PUT" and request.GET.get("lastModifiedDate"):
+        # As in Fedora, before the body is read: tuque repeats a PUT after a 409, and on PHP 8 never sends its body.
+        check_lock(request, f"{pid}/{dsid}", versions.require(storage.load_one(pid), dsid).info.created)
     body = None if flag(request, "ignoreContent") else read_body(request)
     # Read before the edit begins, so that a large document holds up no other write.
     reading = rels_reader.examine(body.data, pid, dsid) if body and dsid in DOCUMENTS else None
