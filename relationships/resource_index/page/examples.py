@@ -1,5 +1,6 @@
 """Queries to start from. Each makes sense in any store, and names a collection of this one where it needs one."""
 
+from collections import Counter
 from string import Template
 from typing import NamedTuple
 
@@ -110,6 +111,7 @@ limit 50""",
     Example("All about one object", "spo", "$collection * *"),
 )
 _MEMBERSHIPS = ("isMemberOfCollection", "isMemberOf")
+_SAMPLED = 200
 
 
 def examples() -> list[Example]:
@@ -123,9 +125,9 @@ def examples() -> list[Example]:
 
 
 def _a_collection() -> tuple[str, str]:
-    """A collection that has members, and the predicate by which they say so."""
+    """A collection with a fair number of members, and the predicate by which they say so."""
     for name in _MEMBERSHIPS:
         held = Statement.objects.filter(predicate_id=statements.predicate_id(REL + name), related_pid__isnull=False)
-        if found := held.order_by("object").values_list("object", flat=True).first():
-            return name, found
+        if sample := Counter(held.order_by("pid").values_list("object", flat=True)[:_SAMPLED]):
+            return name, max(sample, key=sample.__getitem__)
     return _MEMBERSHIPS[0], "demo:collection"

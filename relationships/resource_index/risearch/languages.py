@@ -44,4 +44,4 @@ def _read(text: str, read: Callable[[str], Query]) -> Query:
         raise Refusal("invalid", "The query is empty.")
     if found := _UNSTORABLE.search(text):
         raise QueryError.at(text, found.start(), "A query cannot hold this character. Remove it.")
-    return read(text.removeprefix("\ufeff"))
+    return read(re.sub("^\ufeff", " ", text))

@@ -49,7 +49,8 @@ def read_as_fedora(text: str) -> Query:
 def read_as_typed(text: str) -> Query:
     """A person's query, which is sorted as Fedora would only if it names Fedora's graph."""
     rewritten = _Rewritten(text)
-    return rewritten.prepare(ready_prefixes() if rewritten.undeclared else {}, fedora=rewritten.names_index)
+    ready = {prefix: namespace for prefix, namespace in ready_prefixes().items() if prefix in rewritten.undeclared}
+    return rewritten.prepare(ready, fedora=rewritten.names_index)
 
 
 class _Rewritten:

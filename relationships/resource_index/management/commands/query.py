@@ -56,10 +56,10 @@ class Command(StoreCommand):
             data = stream.read(most + 1)
         if len(data) > most:
             raise limits.QUERY_CHARACTERS.refusal()
-        text, guessed = decode(data)
-        if guessed:
-            self.say(f"The query is not in UTF-8, and was read as {guessed}.")
-        return text.replace("\r\n", "\n")
+        decoded = decode(data)
+        if decoded.guessed:
+            self.say(f"The query is not in UTF-8, and was read as {decoded.guessed}.")
+        return decoded.text.replace("\r\n", "\n")
 
 
 def _answer(query: Query, name: str | None, inverses: bool) -> tuple[Answer, Iterator[str]]:

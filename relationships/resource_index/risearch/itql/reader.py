@@ -68,7 +68,7 @@ def _syntax_fault(text: str, error: UnexpectedInput) -> Fault:
     if isinstance(error, UnexpectedCharacters) and error.char in _HINTS:
         return Fault(offset, _HINTS[error.char])
     found = "The query ends too soon." if ended else f"iTQL does not allow {quoted(text[offset:].split()[0], 40)} here."
-    accepted = error.interactive_parser.accepts()  # type: ignore[attr-defined]
+    accepted = error.interactive_parser.accepts()
     names = sorted(accepted - _UNSUGGESTED or accepted)
     *others, last = (_DESCRIPTIONS.get(name) or quoted(_parser().get_terminal(name).pattern.value) for name in names)
     return Fault(offset, f"{found} Expected {', '.join(others)}{' or ' if others else ''}{last}.")
@@ -132,13 +132,13 @@ class _Builder(Transformer_NonRecursive[Token, Any]):
     def without(self, *parts: Any) -> Without:
         return Without(parts[::2], tuple(map(_place, parts[1::2])))
 
-    def constraint(self, pattern: Pattern, _: None) -> Pattern:
+    def constraint(self, pattern: Pattern, _: Any) -> Pattern:
         return pattern
 
-    def compound(self, subject: Element, properties: Any, _: None) -> AllOf:
+    def compound(self, subject: Element, properties: Any, _: Any) -> AllOf:
         return AllOf(tuple(self.pattern(subject, verb, target) for verb, *targets in properties for target in targets))
 
-    def existential(self, properties: Any, _: None) -> AllOf:
+    def existential(self, properties: Any, _: Any) -> AllOf:
         return self.compound(Variable(f"_any{next(self._unnamed)}"), properties, None)
 
     def pattern(self, subject: Element, predicate: tuple[Element, int], target: Element) -> Pattern:
