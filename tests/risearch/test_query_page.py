@@ -101,7 +101,7 @@ def test_a_long_answer_is_paged_and_can_be_counted(viewer, store, monkeypatch):
     monkeypatch.setenv("RUCORE_PAGE_ROWS", "2")
     store.state(*(f"{name} isPartOf z" for name in "abcde"))
     first = opened(viewer, query=PARTS)
-    assert title(first) == "Rows 1 to 2 of more"
+    assert title(first) == "Rows 1 to 2, with more to come"
     counted = opened(viewer, link(first, "Count them all"))
     second = opened(viewer, link(counted, "Next page"))
     assert (title(second), [row[0] for row in rows(second)]) == ("Rows 3 to 4 of 5", ["C t:c", "D t:d"])

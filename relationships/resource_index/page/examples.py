@@ -98,7 +98,7 @@ WHERE {
 ORDER BY ?title""",
     ),
     Example(
-        "Members, and how many files each has",
+        "Datastreams per member",
         "itql",
         """\
 select $member
