@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import string
 import unicodedata
 from typing import NamedTuple
 
@@ -20,12 +21,23 @@ _MARKS = {
 # Which of every four bytes are zero when ASCII is saved wide with no mark.
 _WIDE = {(1, 2, 3): "utf-32-le", (0, 1, 2): "utf-32-be", (1, 3): "utf-16-le", (0, 2): "utf-16-be"}
 # What Excel's kinds of CSV use in Europe and the Americas, the likeliest first.
-CODE_PAGES = {
+_CODE_PAGES = {
     "cp1252": "Western European (Windows)",
     "mac_roman": "Western European (Mac)",
     "cp1250": "Central European (Windows)",
     "cp1251": "Cyrillic (Windows)",
     "cp850": "Western European (DOS)",
+}
+ENCODINGS = _CODE_PAGES | {
+    "cp1253": "Greek (Windows)",
+    "cp1254": "Turkish (Windows)",
+    "cp1255": "Hebrew (Windows)",
+    "cp1256": "Arabic (Windows)",
+    "cp1257": "Baltic (Windows)",
+    "cp932": "Japanese (Windows)",
+    "gb18030": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp949": "Korean (Windows)",
 }
 _ALPHABETS = [
     frozenset(letters)
@@ -35,11 +47,14 @@ _ALPHABETS = [
     )
 ]
 _CYRILLIC = re.compile("[а-яёіїєґ]+")
-_MARKS_OF_WRITING = frozenset("\xa0‘’“”„«»–—…•°©®€£§¿¡×½·™ºª")
-_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
-_LETTERS = re.compile(r"[^\W\d_ºª½]+")
+_MARKS_OF_WRITING = frozenset("\xa0‘’“”„«»–—…•°©®€£§¿¡×½¼¾²³±µ·™ºª")
+_WORD = re.compile(rb"[A-Za-z0-9\x80-\xff]+")
+_LETTERS = re.compile(r"[^\W\d_ºª½¼¾²³µ]+")
 # A Mac's ñ, í and ó are dashes and apostrophes on Windows, so it matters where those stand.
 _MARK_IN_A_WORD = re.compile(r"[^\W\d_][^\w\s][^\W\d_]")
+# Likewise its ë, ° and ö, and the Ł of Central Europe.
+_MISPLACED = re.compile(r"[a-z]‘|\w[¡¿]|[£®§][^\W\d]|(?i:[b-df-hj-np-tv-xz][šž](?![aeiouyáéěíý]))")
+_WORDS_OF_ONE_LETTER = frozenset("àèéåáíóôø")
 _FAIR_MARK = re.compile(r"’(?=(?:[stdm]|ll|re|ve)\b)|(?:\b\w|qu|ll)’|–(?=[A-Z])|—(?=\w\w|[aI])|·")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
@@ -129,7 +144,7 @@ def _likeliest_code_page(data: bytes) -> str:
     """
     words = list({word: None for word in _WORD.findall(data) if not word.isascii()})[:_WORDS_SAMPLED]
     # Only old Macs end lines with a bare carriage return.
-    pages = sorted(CODE_PAGES, key=lambda page: page != "mac_roman") if b"\n" not in data else CODE_PAGES
+    pages = sorted(_CODE_PAGES, key=lambda page: page != "mac_roman") if b"\n" not in data else _CODE_PAGES
     scores = {page: sum(_is_word(word.decode(page)) for word in words) for page in pages if _decodes(data, page)}
     best = max(scores, key=scores.__getitem__)
     is_a_stray_sign = sum(byte > 127 for word in words for byte in word) < _BYTES_TO_DETECT_BY
@@ -141,7 +156,7 @@ def _decodes(data: bytes, page: str) -> bool:
 
 
 def _is_word(text: str) -> bool:
-    if not set(_LETTERS.sub("", text)) <= _MARKS_OF_WRITING:
+    if not set(_LETTERS.sub("", text)) - set(string.digits) <= _MARKS_OF_WRITING or _MISPLACED.search(text):
         return False
     return not _MARK_IN_A_WORD.search(_FAIR_MARK.sub(" ", text)) and all(map(_is_spelt_well, _LETTERS.findall(text)))
 
@@ -149,14 +164,14 @@ def _is_word(text: str) -> bool:
 def _is_spelt_well(word: str) -> bool:
     if word.isascii():
         return True
-    if not (word.islower() or word.istitle() or (word.isupper() and len(word) > 1)):
+    if not (word.islower() or word.istitle() or word.isupper()):
         return False
     lower = word.lower()
     if unicodedata.name(lower[0], "").startswith("CYRILLIC"):
         return bool(_CYRILLIC.fullmatch(lower))
     accented = [letter for letter in lower if not letter.isascii()]
-    # No Latin word of any length is all accents, and none starts with Ê, which is a Mac's no-break space.
-    if (len(accented) == len(word) and len(word) > 1) or (word[0] == "Ê" and word != "Être"):
+    # Hardly any Latin word is all accents, and none starts with Ê, which is a Mac's no-break space.
+    if (len(accented) == len(word) and lower not in _WORDS_OF_ONE_LETTER) or (word[0] == "Ê" and word != "Être"):
         return False
     return any(alphabet.issuperset(accented) for alphabet in _ALPHABETS)
 
@@ -164,7 +179,7 @@ def _is_spelt_well(word: str) -> bool:
 def _last_resort(data: bytes) -> Decoded:
     from charset_normalizer import from_bytes
 
-    found = from_bytes(data).best()
-    page = found.encoding if found else "latin_1"
+    found = from_bytes(data, cp_isolation=list(ENCODINGS)).best()
+    page = found.encoding if found else "cp1252"
     text = data.decode(page, "replace")
     return Decoded(text, page, _beyond_ascii(text))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rucore import limits
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import trimmed
-from rucore.formats.sheet_encoding import CODE_PAGES, NOT_A_SHEET, Decoded, decode
+from rucore.formats.sheet_encoding import ENCODINGS, NOT_A_SHEET, Decoded, decode
 from rucore.formats.sheet_text import SEPARATORS, Misquoted, Swallowing, split_separator_line, text_rows
 from rucore.formats.sheet_workbook import Workbook, is_workbook
 from rucore.formats.sheet_writer import unguarded
@@ -186,7 +186,7 @@ def _header_doubts(header: _Header) -> Iterator[tuple[int, str]]:
 
 def _code_page_doubt(rows: list[Row], decoded: Decoded) -> tuple[int, str] | None:
     """A guess is worth a word only if it decided the letters of a cell that counts."""
-    page = CODE_PAGES.get(decoded.guessed, decoded.guessed)
+    page = ENCODINGS[decoded.guessed]
     for row in rows:
         for cell in map(str, row):
             if not decoded.doubtful.isdisjoint(cell):

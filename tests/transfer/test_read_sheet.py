@@ -47,6 +47,8 @@ def test_unicode_is_read_with_or_without_a_mark(encoding, mark):
         *[(page, "Élève à Besançon – 1914") for page in ("cp1252", "mac_roman")],
         *[(page, "García, Canción, l’été") for page in ("cp1252", "mac_roman")],
         ("cp932", "吾輩は猫である。名前はまだ無い。どこで生れたかとんと見当がつかぬ。"),
+        *[(page, text) for page in ("cp1252", "mac_roman") for text in ("Zoë", "Köln", "1914–1918", "25°C", "5 µm")],
+        ("cp1252", "Miloš"),
         ("cp1252", "Søren Ångström"),
         ("cp1250", "Příliš žluťoučký kůň"),
         ("cp1250", "Łódź, Gdańsk"),

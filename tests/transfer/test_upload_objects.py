@@ -18,7 +18,7 @@ def rels(statement):
 
 def upload(client, files, **fields):
     given = [SimpleUploadedFile(name, data) for name, data in files]
-    return started(client.post("/transfer/objects/", {"files": given, **fields}))
+    return started(client.post("/transfer/objects/", {"uploads": given, **fields}))
 
 
 def test_files_and_archives_are_checked_and_then_loaded(store, manager, shared):

@@ -13,7 +13,7 @@ from rucore.errors import Refusal, unknown_object
 from rucore.formats.identifiers import parse_pid
 from rucore.formats.namespaces import MODEL
 from rucore.formats.rules import check_text
-from rucore.formats.sheet_encoding import CODE_PAGES
+from rucore.formats.sheet_encoding import ENCODINGS
 from rucore.objects import storage
 
 EXPORT_FORMATS = {
@@ -23,17 +23,6 @@ EXPORT_FORMATS = {
     "ntriples": "RDF (N-Triples)",
     "rels": "RELS-EXT and RELS-INT documents (zip)",
     "foxml": "FOXML (zip)",
-}
-ENCODINGS = CODE_PAGES | {
-    "cp1253": "Greek (Windows)",
-    "cp1254": "Turkish (Windows)",
-    "cp1255": "Hebrew (Windows)",
-    "cp1256": "Arabic (Windows)",
-    "cp1257": "Baltic (Windows)",
-    "cp932": "Japanese (Windows)",
-    "gb18030": "Simplified Chinese",
-    "cp950": "Traditional Chinese",
-    "cp949": "Korean (Windows)",
 }
 
 
@@ -66,7 +55,7 @@ class _FilesField(forms.FileField):
 
 
 class IngestForm(forms.Form):
-    files = _FilesField(
+    uploads = _FilesField(
         label="Files",
         help_text="FOXML, RELS-EXT or RELS-INT files, or zip and tar archives of them.",
         allow_empty_file=True,

@@ -14,9 +14,10 @@ from relationships.models import Change
 from relationships.transfer.jobs import channel, queue, uploads
 from relationships.transfer.models import Job
 from relationships.transfer.pages.attachments import attachment
-from relationships.transfer.pages.forms import ENCODINGS, RunForm
+from relationships.transfer.pages.forms import RunForm
 from rucore import limits, paging, sql
 from rucore.errors import Refusal
+from rucore.formats.sheet_encoding import ENCODINGS
 from rucore.formats.sheet_writer import MEDIA_TYPES, csv_chunks
 from rucore.pages import PageRequest, go, page, show
 

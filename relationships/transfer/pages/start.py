@@ -52,7 +52,7 @@ def upload_objects(request: PageRequest) -> HttpResponse:
     form = IngestForm(request.POST, request.FILES)
     if not form.is_valid():
         return _start_page(request, ingest_form=form)
-    files, options = form.cleaned_data["files"], {"update": form.cleaned_data["update"]}
+    files, options = form.cleaned_data["uploads"], {"update": form.cleaned_data["update"]}
     job = queue.submit(request.actor, Job.Kind.INGEST, files, options, dry_run="dry_run" in request.POST)
     return go(request, job.get_absolute_url())
 
