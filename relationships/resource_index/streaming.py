@@ -1,11 +1,16 @@
 """Sending an answer while it is still being read."""
 
+import errno
+import logging
 from collections.abc import Iterator
 
 from django.http import HttpResponse, StreamingHttpResponse
 from django.http.response import HttpResponseBase
 
 from relationships.resource_index.answers import Answer
+from rucore.errors import Refusal
+
+log = logging.getLogger(__name__)
 
 # An answer of up to this many characters is sent whole, so that its failure can still be an error status.
 _HELD_BACK = 1_000_000
@@ -15,7 +20,8 @@ _CHUNK = 64_000
 def respond(answer: Answer, pieces: Iterator[str], content_type: str) -> HttpResponseBase:
     """Send the text that a writer makes of an answer, and close the answer.
 
-    A failure after the first part has gone breaks the connection, so that no client takes a part for the whole.
+    After the first part has gone, a refusal is the last line, and the connection is then broken off, so that no
+    client takes a part for the whole.
     """
     try:
         first = _gather(pieces, _HELD_BACK)
@@ -37,8 +43,14 @@ class _Body:
 
     def __iter__(self) -> Iterator[str]:
         yield self._first
-        while chunk := _gather(self._pieces, _CHUNK):
-            yield chunk
+        try:
+            while chunk := _gather(self._pieces, _CHUNK):
+                yield chunk
+        except Refusal as refusal:
+            log.warning("An answer was cut short. %s", refusal.detail)
+            yield f"\nERROR: This answer is incomplete. {refusal.detail}\n"
+            # The one error for which the server drops the connection without logging a fault.
+            raise ConnectionResetError(errno.ECONNRESET, refusal.detail) from None
 
 
 def _gather(pieces: Iterator[str], size: int) -> str:

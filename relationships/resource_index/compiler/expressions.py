@@ -1,0 +1,166 @@
+"""The expressions that real queries filter and order by, in SQL. The fallback has the rest."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from relationships.resource_index import regexes, xsd
+from relationships.resource_index.algebra import Call, Exists, Expression, Fixed, Pattern, Var
+from relationships.resource_index.compiler import comparisons
+from relationships.resource_index.compiler import values as v
+from relationships.resource_index.compiler.blocks import Bindings, bounded
+from relationships.resource_index.compiler.comparisons import by_datatype, is_literal, when_bound
+from relationships.resource_index.compiler.dialects import Dialect, Unsupported
+from relationships.resource_index.compiler.encoding import RESOURCE
+from relationships.resource_index.compiler.identity import one_of, same
+from relationships.resource_index.compiler.logic import ERROR, FALSE, TRUE, both, negated, some
+from relationships.resource_index.compiler.values import Kind, Value
+from relationships.resource_index.narrowing import choices
+from rucore.formats.namespaces import RDF
+from rucore.formats.triples import Literal
+
+_ORDERINGS = ("<", ">", "<=", ">=")
+_SEARCHES = ("CONTAINS", "STRSTARTS", "STRENDS")
+_OF_ONE = ("BOUND", "ISIRI", "ISLITERAL", "ISBLANK")
+_TESTS = ("&&", "||", "!", "=", "SAMETERM", "REGEX", "LANGMATCHES", *_OF_ONE, *_ORDERINGS, *_SEARCHES)
+
+
+class Expressions:
+    def __init__(self, dialect: Dialect, values: Bindings, exists: Callable[[Pattern, Bindings], str]) -> None:
+        self.dialect, self.values, self.exists = dialect, values, exists
+
+    def test(self, expression: Expression, *, exact: bool = False) -> str:
+        """A condition. Unless `exact`, only whether it is true matters, and an error may come out as false."""
+        if isinstance(expression, Exists):
+            return self.exists(expression.pattern, self.values)
+        if expression in (xsd.TRUE, xsd.FALSE):
+            return TRUE if expression == xsd.TRUE else FALSE
+        if not isinstance(expression, Call) or expression.name not in _TESTS:
+            raise Unsupported
+        name, arguments = expression.name, expression.arguments
+        if (listed := choices(expression)) and len({variable for variable, _ in listed}) == 1:
+            value = self.value(listed[0][0])
+            test = one_of(value, [fixed for _, fixed in listed], self.dialect)
+            return when_bound(test, value) if exact else test
+        if name in ("&&", "||"):
+            return (both if name == "&&" else some)([self.test(argument, exact=exact) for argument in arguments])
+        if name == "!":
+            return negated(self.test(arguments[0], exact=True))
+        values = [self.value(argument) for argument in arguments]
+        return bounded(self._of_one(name, values[0]) if name in _OF_ONE else self._of_two(name, exact, *values))
+
+    def _of_one(self, name: str, value: Value) -> str:
+        if name == "BOUND":
+            return f"({value.key or value.text} IS NOT NULL)" if value.optional else TRUE
+        if name == "ISBLANK":
+            return when_bound(FALSE, value)
+        return is_literal(value) if name == "ISLITERAL" else negated(is_literal(value))
+
+    def _of_two(self, name: str, exact: bool, left: Value, right: Value, flags: Value | None = None) -> str:
+        if name == "=":
+            return comparisons.equal(left, right, self.dialect, exact=exact)
+        if name == "SAMETERM":
+            return when_bound(same(left, right, self.dialect), left, right)
+        if name in _ORDERINGS:
+            return comparisons.compare(name, left, right, self.dialect)
+        if name == "LANGMATCHES":
+            return self._language_matches(left, _plain_constant(right).lower())
+        if name == "REGEX":
+            pattern, letters = _plain_constant(right), _plain_constant(flags) if flags else ""
+            valid = regexes.compiled(pattern, letters) is not None
+            return self.dialect.matches(_words(left), pattern, letters) if valid else ERROR
+        if right.datatype != "":
+            raise Unsupported
+        return self.dialect.has(_words(left), right.text, at_start=name == "STRSTARTS", at_end=name == "STRENDS")
+
+    def _language_matches(self, value: Value, wanted: str) -> str:
+        language = comparisons.string(value, self.dialect) or v.NULL
+        if wanted == "*":
+            return f"({language} <> '')"
+        return self.dialect.has(f"(lower({language}) || '-')", self.dialect.quote(f"{wanted}-"), at_start=True)
+
+    def value(self, expression: Expression) -> Value:
+        if isinstance(expression, Var):
+            return self.values.get(expression.name, v.UNBOUND)
+        if isinstance(expression, Fixed):
+            return v.constant_value(expression, self.dialect)
+        if isinstance(expression, Exists) or expression.name in _TESTS:
+            test = self.test(expression, exact=True)
+            text = f"CASE ({test}) WHEN TRUE THEN 'true' WHEN FALSE THEN 'false' END"
+            return replace(v.literal_value(text, xsd.BOOLEAN), optional=True)
+        function = _FUNCTIONS.get(expression.name)
+        if not function or not expression.arguments:
+            raise Unsupported
+        found = function(self.dialect, *map(self.value, expression.arguments))
+        bounded(found.term + found.text)
+        return found
+
+
+def _plain_constant(value: Value) -> str:
+    if not isinstance(value.constant, Literal) or value.datatype != "":
+        raise Unsupported
+    return value.constant.text
+
+
+def _words(value: Value) -> str:
+    """The text of a string, with a language or without."""
+    if comparisons.is_text(value):
+        return value.text
+    return f"CASE WHEN {value.tag} IN ('', '{xsd.STRING}') OR {_has_language(value)} THEN {value.text} END"
+
+
+def _has_language(value: Value) -> str:
+    return f"substr({value.tag}, 1, 1) = '{v.LANGUAGE}'"
+
+
+def _text(_: Dialect, value: Value) -> Value:
+    return replace(v.literal_value(value.text), optional=value.optional)
+
+
+def _language(_: Dialect, value: Value) -> Value:
+    text = f"CASE WHEN {_has_language(value)} THEN substr({value.tag}, 2) WHEN {value.tag} <> '{RESOURCE}' THEN '' END"
+    return replace(v.literal_value(when_bound(text, value)), optional=True)
+
+
+def _datatype(_: Dialect, value: Value) -> Value:
+    uri = (
+        f"CASE WHEN {value.tag} = '' THEN '{xsd.STRING}' WHEN {_has_language(value)} THEN '{RDF}langString' "
+        f"WHEN {value.tag} <> '{RESOURCE}' THEN {value.tag} END"
+    )
+    return replace(v.uri_value(when_bound(uri, value)), optional=True)
+
+
+def _as_integer(dialect: Dialect, value: Value) -> Value:
+    readings = {
+        (*xsd.STRINGS, *xsd.INTEGERS): dialect.whole(f"trim({value.text})"),
+        xsd.FRACTIONS: dialect.truncated(dialect.number(value.text)),
+        (xsd.BOOLEAN,): comparisons.truth(value, dialect) or "0 + NULL",
+    }
+    number = by_datatype(value, readings)
+    return replace(v.integer_value(number), optional=True) if number else v.UNBOUND
+
+
+def _as_moment(dialect: Dialect, value: Value) -> Value:
+    if value.moment:
+        return value
+    trimmed = f"trim({value.text})"
+    text = by_datatype(value, {(*xsd.STRINGS, xsd.DATE_TIME): trimmed, (xsd.DATE,): comparisons.midnight(value)})
+    if not text:
+        return v.UNBOUND
+    return v.literal_value(text, xsd.DATE_TIME).where(f"{dialect.moment(text)} IS NOT NULL")
+
+
+def _coalesce(dialect: Dialect, first: Value, *others: Value) -> Value:
+    for other in others:
+        first = v.first_bound(first, other, dialect) if first.optional else first
+    return first if first.kinds != Kind.NONE else v.UNBOUND
+
+
+_FUNCTIONS: dict[str, Callable[..., Value]] = {
+    "STR": _text,
+    "LANG": _language,
+    "DATATYPE": _datatype,
+    "COALESCE": _coalesce,
+    xsd.STRING: _text,
+    xsd.INTEGER: _as_integer,
+    xsd.DATE_TIME: _as_moment,
+}

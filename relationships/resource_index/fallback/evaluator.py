@@ -1,0 +1,189 @@
+"""Answers a query that cannot be one SQL query. Every part of it that can be still is."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+from typing import TypeVar
+
+from relationships.resource_index import algebra as a
+from relationships.resource_index.algebra import Expression, Pattern, Var
+from relationships.resource_index.answers import Row
+from relationships.resource_index.compiler.dialects import Unsupported
+from relationships.resource_index.compiler.estimates import join_order
+from relationships.resource_index.fallback import ordering
+from relationships.resource_index.fallback.aggregates import aggregate
+from relationships.resource_index.fallback.expressions import Expressions, Solution
+from relationships.resource_index.session import Session
+from rucore import limits, sql
+from rucore.errors import Refusal
+
+T = TypeVar("T")
+_Index = dict[Row, list[Solution]]
+
+
+def too_complex() -> Refusal:
+    return Refusal("limit", "The query is nested too deeply. Flatten it, or split it into several.")
+
+
+def held(items: Iterable[T]) -> list[T]:
+    kept = list(islice(items, limits.QUERY_HELD_ROWS.value + 1))
+    limits.QUERY_HELD_ROWS.check(len(kept))
+    return kept
+
+
+def distinct(rows: Iterable[Row]) -> Iterator[Row]:
+    seen: set[Row] = set()
+    most = limits.QUERY_HELD_ROWS.value
+    for row in rows:
+        if row not in seen:
+            seen.add(row)
+            if len(seen) > most:
+                raise limits.QUERY_HELD_ROWS.refusal()
+            yield row
+
+
+class Evaluator:
+    """`outer` is the solution that an EXISTS is asked about, which the expressions inside can see."""
+
+    def __init__(self, session: Session) -> None:
+        self.session, self.deadline = session, session.deadline
+        self.expressions = Expressions(session.deadline, self._exists)
+
+    def rows(self, select: a.Select, outer: Solution) -> Iterator[Row]:
+        solutions: Iterable[Solution] = self._solutions(select.pattern, outer)
+        key_of = ordering.fedora_key if self.session.fedora else ordering.standard_key
+        for order in reversed(select.order):
+            solutions = held(solutions)
+            keys = [key_of(self.expressions.value(order.expression, outer | found)) for found in solutions]
+            places = sorted(range(len(keys)), key=keys.__getitem__, reverse=order.descending)
+            solutions = [solutions[place] for place in places]
+        names = [variable.name for variable in select.variables]
+        rows = (tuple(map(solution.get, names)) for solution in solutions)
+        end = None if select.limit is None else min(select.offset + select.limit, 2**62)
+        yield from islice(distinct(rows) if select.distinct else rows, select.offset, end)
+
+    def _solutions(self, pattern: Pattern, outer: Solution) -> Iterator[Solution]:
+        select = _whole(pattern)
+        try:
+            found = _named(select, self.session.rows(select, outer, {})[0])
+        except Unsupported:
+            found = self._by_parts(pattern, outer)
+        for solution in found:
+            self.deadline.check()
+            yield solution
+
+    def _by_parts(self, pattern: Pattern, outer: Solution) -> Iterator[Solution]:
+        match pattern:
+            case a.Select():
+                return _named(pattern, self.rows(pattern, outer))
+            case a.Values():
+                return _named(pattern, pattern.rows)  # type: ignore[arg-type]
+            case a.Join():
+                return self._join(pattern, outer)
+            case a.Union():
+                return chain.from_iterable(self._solutions(part, outer) for part in pattern.parts)
+            case a.Filter():
+                return self._filter(pattern, outer)
+            case a.Optional() | a.Minus():
+                return self._with_other(pattern, outer)
+            case a.Extend():
+                return self._extend(pattern, outer)
+            case a.Group():
+                return self._group(pattern, outer)
+        raise too_complex()
+
+    def _passes(self, conditions: Sequence[Expression], solution: Solution) -> bool:
+        return all(self.expressions.truth(condition, solution) for condition in conditions)
+
+    def _exists(self, pattern: Pattern, solution: Solution) -> bool:
+        shared = [name for name in pattern.possible if name in solution]
+        values = a.Values(tuple(map(Var, shared)), (tuple(solution[name] for name in shared),))
+        return next(self._solutions(a.Select(a.Join((values, pattern)), (), limit=1), solution), None) is not None
+
+    def _filter(self, pattern: a.Filter, outer: Solution) -> Iterator[Solution]:
+        inner, rest = pattern.pattern, pattern.conditions
+        in_sql = tuple(test for test in rest if self.session.statement(_whole(a.Filter(inner, (test,))), outer, {}))
+        if 0 < len(in_sql) < len(rest):
+            inner, rest = a.Filter(inner, in_sql), tuple(test for test in rest if test not in in_sql)
+        return (solution for solution in self._solutions(inner, outer) if self._passes(rest, outer | solution))
+
+    def _extend(self, pattern: a.Extend, outer: Solution) -> Iterator[Solution]:
+        for solution in self._solutions(pattern.pattern, outer):
+            term = self.expressions.value(pattern.expression, outer | solution)
+            yield solution if term is None else solution | {pattern.variable.name: term}
+
+    def _join(self, join: a.Join, outer: Solution) -> Iterator[Solution]:
+        first, *others = (part for part, _ in join_order(join.parts, frozenset(), self.deadline))
+        solutions = self._solutions(first, outer)
+        for part in others:
+            pairs = self._partners(solutions, part, outer)
+            solutions = (solution | partner for solution, partners in pairs for partner in partners)
+        return solutions
+
+    def _with_other(self, pattern: a.Optional | a.Minus, outer: Solution) -> Iterator[Solution]:
+        for solution, partners in self._partners(self._solutions(pattern.pattern, outer), pattern.other, outer):
+            if isinstance(pattern, a.Optional):
+                joined = (solution | partner for partner in partners)
+                yield from [both for both in joined if self._passes(pattern.conditions, outer | both)] or [solution]
+            elif all(solution.keys().isdisjoint(partner) for partner in partners):
+                yield solution
+
+    def _partners(
+        self, solutions: Iterable[Solution], pattern: Pattern, outer: Solution
+    ) -> Iterator[tuple[Solution, list[Solution]]]:
+        """Each solution with those of the pattern that agree with it, looked up a batch at a time."""
+        whole: dict[tuple[str, ...], _Index] = {}
+        for batch in sql.chunks(solutions):
+            names = tuple(name for name in sorted(pattern.certain) if all(name in solution for solution in batch))
+            keys = [tuple(solution[name] for name in names) for solution in batch]
+            if names and (part := _restricted(pattern, a.Values(tuple(map(Var, names)), tuple(dict.fromkeys(keys))))):
+                index = self._index(part, names, outer)
+            elif (index := whole.get(names)) is None:  # type: ignore[assignment]
+                index = whole[names] = self._index(pattern, names, outer)
+            for solution, key in zip(batch, keys, strict=True):
+                self.deadline.check()
+                yield solution, [found for found in index.get(key, ()) if _agree(solution, found)]
+
+    def _index(self, pattern: Pattern, names: Sequence[str], outer: Solution) -> _Index:
+        index = defaultdict(list)
+        for solution in held(self._solutions(pattern, outer)):
+            index[tuple(solution[name] for name in names)].append(solution)
+        return index
+
+    def _group(self, group: a.Group, outer: Solution) -> Iterator[Solution]:
+        names = [key.name for key in group.keys]
+        groups: _Index = {} if names else {(): []}
+        for solution in held(self._solutions(group.pattern, outer)):
+            groups.setdefault(tuple(map(solution.get, names)), []).append(solution)
+        for key, members in groups.items():
+            found = dict(zip(names, key, strict=True))
+            for asked in group.aggregates:
+                found[asked.variable.name] = aggregate(asked, members, self.expressions)
+            yield {name: term for name, term in found.items() if term is not None}
+
+
+def _whole(pattern: Pattern) -> a.Select:
+    return pattern if isinstance(pattern, a.Select) else a.Select(pattern, tuple(map(Var, sorted(pattern.possible))))
+
+
+def _named(pattern: a.Select | a.Values, rows: Iterable[Row]) -> Iterator[Solution]:
+    names = [variable.name for variable in pattern.variables]
+    return ({name: term for name, term in zip(names, row, strict=True) if term is not None} for row in rows)
+
+
+def _agree(one: Solution, other: Solution) -> bool:
+    return all(one.get(name, term) == term for name, term in other.items())
+
+
+def _restricted(pattern: Pattern, values: a.Values) -> Pattern | None:
+    """The pattern joined with the values where its SQL can use them, if there is such a place."""
+    if not values.possible <= pattern.certain:
+        return None
+    if isinstance(pattern, a.Refinement):
+        inner = _restricted(pattern.pattern, values)
+        return inner and replace(pattern, pattern=inner)
+    if isinstance(pattern, a.Union):
+        parts = [_restricted(part, values) for part in pattern.parts]
+        return a.Union(tuple(filter(None, parts))) if all(parts) else None
+    return a.joined(values, pattern) if isinstance(pattern, a.Join | a.Match | a.Closure) else None

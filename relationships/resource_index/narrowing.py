@@ -1,0 +1,53 @@
+"""Passing what a filter says of a variable down to the triple patterns that bind it.
+
+Islandora lists a collection with a variable predicate that a filter ties to two URIs. Told so, the pattern is two
+index look-ups; otherwise it would be tried against every table.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from relationships.resource_index import algebra as a
+from relationships.resource_index.algebra import Call, Expression, Fixed, Pattern, Slot, Var
+
+_Only = dict[Var, tuple[Fixed, ...]]
+_Never = list[tuple[Var, Fixed]]
+
+
+def narrowed(pattern: Pattern, conditions: Iterable[Expression]) -> Pattern:
+    only: _Only = {}
+    never: _Never = []
+    for condition in conditions:
+        if isinstance(condition, Call) and condition.name == "!":
+            never += choices(condition.arguments[0]) or []
+        elif (listed := choices(condition)) and len({variable for variable, _ in listed}) == 1:
+            only[listed[0][0]] = tuple(dict.fromkeys(fixed for _, fixed in listed))
+    return _told(pattern, only, never) if only or never else pattern
+
+
+def choices(test: Expression) -> list[tuple[Var, Fixed]] | None:
+    """The variables and URIs of a test that is true just when one of those variables is its URI."""
+    if not isinstance(test, Call):
+        return None
+    if test.name == "||":
+        parts = [choices(argument) for argument in test.arguments]
+        return [choice for part in parts for choice in part or []] if all(parts) else None
+    if test.name in ("=", "SAMETERM"):
+        for one, other in (test.arguments, test.arguments[::-1]):
+            if isinstance(one, Var) and isinstance(other, str | Slot):
+                return [(one, other)]
+    return None
+
+
+def _told(pattern: Pattern, only: _Only, never: _Never) -> Pattern:
+    if isinstance(pattern, a.Match):
+        return replace(
+            pattern,
+            only=(*(item for item in only.items() if item[0].name in pattern.certain), *pattern.only),
+            never=(*(item for item in never if item[0].name in pattern.certain), *pattern.never),
+        )
+    if isinstance(pattern, a.Join | a.Union):
+        return replace(pattern, parts=tuple(_told(part, only, never) for part in pattern.parts))
+    if isinstance(pattern, a.Refinement):
+        return replace(pattern, pattern=_told(pattern.pattern, only, never))
+    return pattern

@@ -1,0 +1,41 @@
+"""What a database must do for a query: read and never write, and stop at the deadline."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from relationships.resource_index.compiler.dialects import Dialect
+from relationships.resource_index.compiler.graph import RESERVED
+from relationships.resource_index.compiler.statement import Statement
+from relationships.statements import predicate_list
+
+Batch = list[tuple[Any, ...]]
+
+STATED = (
+    f"SELECT uri FROM predicate WHERE id IN ({predicate_list(sorted(RESERVED))}) "
+    "AND (SELECT 1 FROM statement WHERE predicate_id = predicate.id ORDER BY object LIMIT 1) = 1"
+)
+
+
+class Outdated(Exception):
+    """The SQL was made for other `Facts.stated` than these."""
+
+    def __init__(self, stated: frozenset[str]) -> None:
+        self.stated = stated
+
+
+class Reader(ABC):
+    dialect: Dialect
+    batch_size: int
+
+    @abstractmethod
+    def batches(self, statement: Statement, pids: Sequence[str]) -> Iterator[Batch]:
+        """Full batches, and then a shorter one. The first may raise `Outdated` or `Unsupported`."""
+
+    @abstractmethod
+    def hold(self) -> None:
+        """Make every statement from now on see the same state of the store."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """May be called more than once."""

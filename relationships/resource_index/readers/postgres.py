@@ -1,0 +1,118 @@
+"""Queries on PostgreSQL, in read-only transactions with a statement timeout."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from itertools import count
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import psycopg
+from django.db import transaction
+from django.db.backends.base.base import BaseDatabaseWrapper
+
+from relationships.resource_index.compiler.dialects import POSTGRES, Unsupported
+from relationships.resource_index.compiler.statement import Statement
+from relationships.resource_index.deadline import Deadline
+from relationships.resource_index.readers.base import STATED, Batch, Outdated, Reader
+
+_SLOT = re.compile("\0([0-9]+)\0")
+_MOST_PREPARED = 100
+_LONGEST_TIMEOUT = 2**31 - 1
+# A regular expression that it finds too complex, and the class "program limit exceeded".
+_TOO_COMPLEX = ("2201B", "54")
+
+_numbers = count()
+# The names of each connection's prepared statements by their SQL, with the last used at the end.
+_prepared: WeakKeyDictionary[Any, dict[str, str]] = WeakKeyDictionary()
+
+
+class PostgresReader(Reader):
+    """An answer of under one batch, as nearly all are, takes one round trip and no planning.
+
+    A prepared statement cannot have a cursor, so for a longer answer the query is begun again.
+    """
+
+    dialect = POSTGRES
+    batch_size = 10_000
+
+    def __init__(self, database: BaseDatabaseWrapper, deadline: Deadline) -> None:
+        database.ensure_connection()
+        self._database, self._deadline = database, deadline
+        self._transaction: ExitStack | None = None
+
+    def batches(self, statement: Statement, pids: Sequence[str]) -> Iterator[Batch]:
+        if self._database.in_atomic_block:
+            self.hold()
+        quoted = [self.dialect.quote(pid) for pid in pids]
+        checks = [] if statement.stated is None else [f"EXECUTE {self._name(STATED, 0)}"]
+        if not self._transaction:
+            arguments = f"({', '.join(quoted)})" if pids else ""
+            *stated, batch = self._run(*checks, f"EXECUTE {self._name(statement.sql, len(pids))}{arguments}")
+            _check(statement, stated)
+            if len(batch) < self.batch_size:
+                yield batch
+                return
+        self.hold()
+        cursor, sql = f"rows_{next(_numbers)}", _SLOT.sub(lambda slot: quoted[int(slot[1])], statement.sql)
+        fetch = f"FETCH {self.batch_size} FROM {cursor}"
+        *stated, batch = self._run(*checks, f"DECLARE {cursor} NO SCROLL CURSOR FOR {sql}", fetch)
+        _check(statement, stated)
+        while len(batch) == self.batch_size:
+            yield batch
+            [batch] = self._run(fetch)
+        self._run(f"CLOSE {cursor}")
+        yield batch
+
+    def _name(self, sql: str, slots: int) -> str:
+        names = _prepared.setdefault(self._database.connection, {})
+        name = names.pop(sql, None)
+        if not name:
+            if len(names) >= _MOST_PREPARED:
+                self._run(f"DEALLOCATE {names.pop(next(iter(names)))}")
+            name = f"sparql_{next(_numbers)}"
+            types = f"({', '.join(['text'] * slots)})" if slots else ""
+            select = _SLOT.sub(lambda slot: f"${int(slot[1]) + 1}", sql)
+            self._run(f"PREPARE {name}{types} AS SELECT * FROM ({select}) found LIMIT {self.batch_size}")
+        names[sql] = name
+        return name
+
+    def _run(self, *commands: str) -> list[Batch]:
+        """The rows of each command that has any. Commands sent together are one transaction, if none is open."""
+        timeout = min(math.ceil(self._deadline.seconds_left() * 1000), _LONGEST_TIMEOUT)
+        first = "SAVEPOINT attempt" if self._transaction else "SET TRANSACTION READ ONLY"
+        last = ["RELEASE attempt"] if self._transaction else []
+        script = "; ".join([first, f"SET LOCAL statement_timeout = {timeout}", *commands, *last])
+        try:
+            cursor = self._database.connection.execute(script)
+            return [result.fetchall() for result in cursor.results() if result.pgresult.nfields]
+        except psycopg.Error as error:
+            if isinstance(error, psycopg.errors.QueryCanceled) and self._deadline.passed():
+                raise self._deadline.refusal() from None
+            if (error.sqlstate or "").startswith(_TOO_COMPLEX):
+                if self._transaction:
+                    self._database.connection.execute("ROLLBACK TO attempt")
+                raise Unsupported from None
+            with self._database.wrap_database_errors:
+                raise
+
+    def hold(self) -> None:
+        if not self._transaction:
+            isolation = "" if self._database.in_atomic_block else ", ISOLATION LEVEL REPEATABLE READ"
+            self._transaction = ExitStack()
+            self._transaction.enter_context(transaction.atomic())
+            # Only a rollback ends the settings, if this is inside a caller's transaction.
+            self._transaction.callback(transaction.set_rollback, True)
+            with self._database.cursor() as cursor:
+                cursor.execute(f"SET TRANSACTION READ ONLY{isolation}; SET LOCAL cursor_tuple_fraction = 1")
+
+    def close(self) -> None:
+        held, self._transaction = self._transaction, None
+        if held:
+            held.close()
+
+
+def _check(statement: Statement, results: list[Batch]) -> None:
+    if results and (stated := frozenset(uri for (uri,) in results[0])) != statement.stated:
+        raise Outdated(stated)

@@ -1,0 +1,184 @@
+"""Queries on SQLite, through connections of their own that are opened read-only."""
+
+import sqlite3
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from django.db.backends.base.base import BaseDatabaseWrapper
+
+from relationships.resource_index import regexes, xsd
+from relationships.resource_index.compiler.dialects import SQLITE, Unsupported
+from relationships.resource_index.compiler.encoding import decode
+from relationships.resource_index.compiler.statement import Statement
+from relationships.resource_index.deadline import Deadline
+from relationships.resource_index.readers.base import STATED, Batch, Outdated, Reader
+from relationships.statements import object_key
+from rucore import limits
+from rucore.formats.identifiers import node_of
+
+# Some hundreds of microseconds of SQLite's work.
+_STEPS_BETWEEN_CHECKS = 10_000
+# Mapped pages are shared between connections, and stay good when another process writes.
+_MAPPED_BYTES = 2047 * limits.MIB
+_TOO_COMPLEX = ("parser stack overflow", "at most 64 tables", "too many ", "too large", "too complex", "too big")
+
+
+class _Link:
+    """A connection, with the functions that compiled SQL calls."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self.connection = connection
+        self.deadline = Deadline()
+        self.timed_out = False
+        self.stated: tuple[int, frozenset[str]] | None = None
+        for name, function in _FUNCTIONS.items():
+            connection.create_function(name, 1, _of_text(function), deterministic=True)
+        connection.create_function("sparql_regex", 3, self._regex, deterministic=True)
+
+    def _regex(self, text: str | None, pattern: str, flags: str) -> bool | None:
+        if text is None:
+            return None
+        # SQLite passes on no exception, only that there was one.
+        self.timed_out = True
+        found = regexes.within(self.deadline, regexes.compiled(pattern, flags).search, text)
+        self.timed_out = False
+        return found is not None
+
+    def is_late(self) -> bool:
+        self.timed_out = self.deadline.passed()
+        return self.timed_out
+
+
+def _of_text(function: Callable[[str], object]) -> Callable[[Any], Any]:
+    return lambda text: None if text is None else function(text)
+
+
+def _float(number: xsd.Number | None) -> float | None:
+    return None if number is None else float(number)
+
+
+def _whole(text: str) -> float | None:
+    number = xsd.read_whole(text)
+    return number if number is None or abs(number) < 2**63 else float(number)
+
+
+def _moment(text: str) -> str | None:
+    moment = xsd.read_moment(text)
+    return str(moment.replace(tzinfo=None)) if moment else None
+
+
+def _key(encoded: str) -> str:
+    term = decode(encoded) or ""
+    return object_key(node_of(term) if isinstance(term, str) else term)
+
+
+_FUNCTIONS: dict[str, Callable[[str], object]] = {
+    "sparql_whole": _whole,
+    "sparql_number": xsd.read_number,
+    "sparql_numeral": lambda text: _float(xsd.read_numeral(text)),
+    "sparql_moment": _moment,
+    "sparql_key": _key,
+}
+_idle: defaultdict[Path | str, list[_Link]] = defaultdict(list)
+_borrowed: WeakKeyDictionary[BaseDatabaseWrapper, _Link] = WeakKeyDictionary()
+
+
+class SqliteReader(Reader):
+    dialect = SQLITE
+    batch_size = 1_000
+
+    def __init__(self, database: BaseDatabaseWrapper, deadline: Deadline) -> None:
+        self._database, self._deadline = database, deadline
+        self._cursors: set[sqlite3.Cursor] = set()
+        self._link = self._open()
+        self._link.deadline, self._link.timed_out = deadline, False
+        self._is_open = True
+
+    def _open(self) -> _Link:
+        path = self._database.settings_dict["NAME"]
+        try:
+            return _idle[path].pop()
+        except IndexError:
+            pass
+        with self._database.wrap_database_errors:
+            address = f"{Path(path).resolve().as_uri()}?mode=ro"
+            link = _Link(sqlite3.connect(address, uri=True, isolation_level=None, check_same_thread=False))
+            link.connection.execute(f"PRAGMA mmap_size = {_MAPPED_BYTES}")
+        link.connection.set_progress_handler(link.is_late, _STEPS_BETWEEN_CHECKS)
+        return link
+
+    def batches(self, statement: Statement, pids: Sequence[str]) -> Iterator[Batch]:
+        try:
+            if statement.stated is not None and (stated := self._stated()) != statement.stated:
+                raise Outdated(stated)
+            yield from self._read(statement.sql, {f"slot{number}": pid for number, pid in enumerate(pids)})
+        except sqlite3.Error as error:
+            if self._link.timed_out:
+                raise self._deadline.refusal() from None
+            if any(message in str(error) for message in _TOO_COMPLEX):
+                raise Unsupported from None
+            with self._database.wrap_database_errors:
+                raise
+
+    def _read(self, sql: str, slots: dict[str, str]) -> Iterator[Batch]:
+        cursor = self._link.connection.execute(sql, slots)
+        self._cursors.add(cursor)
+        while len(batch := cursor.fetchmany(self.batch_size)) == self.batch_size:
+            yield batch
+            self._deadline.check()
+        self._cursors.discard(cursor)
+        yield batch
+
+    def _stated(self) -> frozenset[str]:
+        link = self._link
+        version = link.connection.execute("PRAGMA data_version").fetchall()[0][0]
+        if not link.stated or link.stated[0] != version:
+            link.stated = version, frozenset(uri for (uri,) in link.connection.execute(STATED))
+        return link.stated[1]
+
+    def hold(self) -> None:
+        self._link.connection.execute("BEGIN")
+
+    def close(self) -> None:
+        if self._is_open:
+            self._is_open = False
+            for cursor in self._cursors:
+                cursor.close()
+            self._link.connection.rollback()
+            _idle[self._database.settings_dict["NAME"]].append(self._link)
+
+
+class TransactionReader(SqliteReader):
+    """For a caller in a transaction, whose writes no other connection can see yet. It does not stream."""
+
+    def _open(self) -> _Link:
+        link = _borrowed.get(self._database)
+        if not link or link.connection is not self._database.connection:
+            link = _borrowed[self._database] = _Link(self._database.connection)
+        return link
+
+    def _read(self, sql: str, slots: dict[str, str]) -> Iterator[Batch]:
+        link = self._link
+        link.deadline = self._deadline
+        link.connection.execute("PRAGMA query_only = ON")
+        link.connection.set_progress_handler(link.is_late, _STEPS_BETWEEN_CHECKS)
+        try:
+            rows = link.connection.execute(sql, slots).fetchall()
+        finally:
+            link.connection.set_progress_handler(None, 0)
+            link.connection.execute("PRAGMA query_only = OFF")
+        for start in range(0, len(rows) + 1, self.batch_size):
+            self._deadline.check()
+            yield rows[start : start + self.batch_size]
+
+    def _stated(self) -> frozenset[str]:
+        return frozenset(uri for (uri,) in self._link.connection.execute(STATED))
+
+    def hold(self) -> None:
+        pass
+
+    def close(self) -> None:
+        pass
