@@ -52,6 +52,7 @@ QUERY_CHARACTERS = Limit("RUCORE_MAX_QUERY_CHARACTERS", 100_000, "characters in 
 QUERY_SECONDS = Limit("RUCORE_MAX_QUERY_SECONDS", 30, "seconds for a query")
 QUERY_HELD_ROWS = Limit("RUCORE_MAX_QUERY_HELD_ROWS", 1_000_000, "rows that a query holds in memory")
 QUERY_TEXT_CHARACTERS = Limit("RUCORE_MAX_QUERY_TEXT_CHARACTERS", 10_000_000, "characters in a text that a query makes")
+STALL_SECONDS = Limit("RUCORE_MAX_STALL_SECONDS", 60, "seconds that a client may stall within a request")
 WRITE_WAIT_SECONDS = Limit("RUCORE_MAX_WRITE_WAIT_SECONDS", 10, "seconds that a write waits for its turn")
 
 ALL = [value for value in list(globals().values()) if isinstance(value, Limit)]

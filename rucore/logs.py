@@ -29,6 +29,11 @@ def has_traceback(record: logging.LogRecord) -> bool:
     return bool(record.exc_info)
 
 
+def is_not_a_stall(record: logging.LogRecord) -> bool:
+    """gunicorn reports a client that timed out as if it were a fault."""
+    return not (record.exc_info and isinstance(record.exc_info[1], BlockingIOError))
+
+
 class RequestLogMiddleware:
     """Logs client, actor, method, path, status and time. A query is left out, since it may hold anything."""
 

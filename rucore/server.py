@@ -2,6 +2,7 @@
 
 import logging
 import socket
+import struct
 from collections.abc import Callable
 from typing import Any
 
@@ -11,7 +12,7 @@ from django.db import connections
 from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
 
-from rucore import background, logs
+from rucore import background, limits, logs
 from rucore.errors import Refusal
 
 THREADS = 4
@@ -27,6 +28,9 @@ def listen(host: str, port: int) -> socket.socket:
     # Browsers open connections in case they need them, and each would tie up a thread until it spoke.
     if hasattr(socket, "TCP_DEFER_ACCEPT"):
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_DEFER_ACCEPT, 30)
+    # Nor may a client that stalls keep one. Each connection inherits these.
+    for option in (socket.SO_RCVTIMEO, socket.SO_SNDTIMEO):
+        listener.setsockopt(socket.SOL_SOCKET, option, struct.pack("ll", limits.STALL_SECONDS.value, 0))
     return listener
 
 
@@ -58,6 +62,7 @@ class Server(BaseApplication):  # type: ignore[misc]
         application = get_wsgi_application()
         for handler in logging.getLogger("gunicorn.error").handlers:
             handler.setFormatter(logs.Formatter())
+            handler.addFilter(logs.is_not_a_stall)
         # Import every view before the workers fork, and let none of them inherit a connection.
         get_resolver().url_patterns  # noqa: B018
         connections.close_all()

@@ -6,7 +6,7 @@ from http import HTTPStatus
 from typing import Any
 
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponse, UnreadablePostError
 from django.http.multipartparser import MultiPartParserError
 from rest_framework import exceptions
 
@@ -40,6 +40,9 @@ def refusal_for(error: Exception) -> Refusal | None:
         return limits.BODY_BYTES.refusal(status=413)
     if isinstance(error, TooManyFieldsSent | TooManyFilesSent | MultiPartParserError):
         return Refusal("invalid", "The form is malformed, or has too many fields.")
+    if isinstance(error, UnreadablePostError):
+        stall = limits.STALL_SECONDS
+        return Refusal("invalid", f"The body broke off, or stalled for {stall.value} seconds ({stall.setting}).")
     if isinstance(error, Http404):
         return Refusal("not-found", "There is nothing at this address.")
     if isinstance(error, exceptions.ValidationError):
