@@ -181,6 +181,22 @@ def test_bare_files_of_one_pid_make_one_object_and_foxml_wins_over_them(store, t
     assert store.stated() == ["a hasPart b", "a/TN isDerivationOf a/OBJ", "b hasPart full"]
 
 
+def test_a_damaged_bare_file_that_names_its_object_loads_as_unreadable(store, tmp_path):
+    cut = rels("t:a", "hasPart t:b", "hasPart t:c")[:-50]
+    files = {
+        "cut.xml": cut,
+        "entity.xml": '<!DOCTYPE a [<!ENTITY e SYSTEM "cut.xml">]>' + rels("t:b", "<ex:p>&e;</ex:p>"),
+        "latin.xml": rels("t:c", "<ex:p>é</ex:p>").encode("latin-1"),
+        "nameless.xml": cut[: cut.index("t:a")],
+    }
+
+    report = ingest(write(tmp_path, files))
+
+    assert [code for _, _, code in problems(report)] == ["invalid", "invalid", "invalid", "unreadable"]
+    assert (list(everything()), store.stated()) == (["t:a"], [])
+    assert [broken.text for broken in storage.load_one("t:a").unreadable] == [cut]
+
+
 @pytest.mark.parametrize("document", [linked, rels])
 def test_the_first_file_with_a_pid_counts_and_one_that_differs_is_named(store, tmp_path, document):
     first, other = document("t:a", "hasPart t:b"), document("t:a", "hasPart t:c")

@@ -1,5 +1,6 @@
 """A RELS-EXT or RELS-INT file with no FOXML around it."""
 
+import re
 from collections.abc import Sequence
 from datetime import datetime
 
@@ -14,22 +15,38 @@ from rucore.formats.xml_encoding import as_text
 
 ORIGIN = "rels"
 
+_SUBJECT = re.compile(r"""about\s*=\s*["']info:fedora/([^"'#<]+)["']""")
+
 
 def read_bare(data: bytes, now: datetime) -> FedoraObject | None:
     """An object with just this datastream. None if the RDF is about something else, as an ontology is."""
-    root = xml.parse(data)
-    subjects = [
-        uri.removeprefix(FEDORA) for uri in rels_reader.subjects_of(root) if uri.startswith(FEDORA) and "#" not in uri
-    ]
-    if not subjects:
-        _refuse_statements_without_pid(root)
-        return None
+    document: xml.Element | bytes
+    try:
+        document = xml.parse(data)
+    except xml.BadXml as fault:
+        document, subjects = data, _subjects_of_damaged(as_text(data), fault)
+    else:
+        uris = rels_reader.subjects_of(document)
+        subjects = [uri.removeprefix(FEDORA) for uri in uris if uri.startswith(FEDORA) and "#" not in uri]
+        if not subjects:
+            _refuse_statements_without_pid(document)
+            return None
     pid, dsid = _only_pid(subjects), document_of(subjects[0])
-    reading = rels_reader.examine(root, pid, dsid)
+    reading = rels_reader.examine(document, pid, dsid)
     record = Record(pid, now, now, datastreams=(new_datastream(dsid, now),), origin=ORIGIN)
     if reading.fatal:
         return FedoraObject(record._replace(unreadable=(Unreadable(dsid, str(reading.fatal), as_text(data)),)))
     return FedoraObject(record, reading.triples, notes_on(dsid, reading))
+
+
+def _subjects_of_damaged(text: str, fault: xml.BadXml) -> list[str]:
+    """A file that is cut short or mistyped still names its object, on whose page the text can be repaired."""
+    subjects = _SUBJECT.findall(text)
+    pids = {normal_pid(pid_of(subject)) for subject in subjects}
+    # Entities, and bytes in another encoding, are better mended in the file.
+    if len(pids) != 1 or None in pids or fault.code == "limit" or "<!DOCTYPE" in text or "\ufffd" in text:
+        raise fault
+    return subjects
 
 
 def _refuse_statements_without_pid(root: xml.Element) -> None:

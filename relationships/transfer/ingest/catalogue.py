@@ -36,6 +36,7 @@ class Catalogue(ExitStack):
         super().__init__()
         self.database = self.enter_context(closing(sqlite3.connect("")))
         self.database.executescript(_TABLES)
+        self.database.create_function("reading_order", 1, recognition.reading_order)
         self.spool = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         self.problems: list[Problem] = []
         # Files that hold no object, managed content included.
@@ -62,7 +63,7 @@ class Catalogue(ExitStack):
 
     def entries(self) -> Iterator[Entry]:
         """What may hold an object: the paths in the order given, and each one's files by name."""
-        query = "SELECT name, path, offset, size FROM file WHERE content IS NULL ORDER BY source, name"
+        query = "SELECT name, path, offset, size FROM file WHERE content IS NULL ORDER BY source, reading_order(name)"
         return map(Entry._make, self.database.execute(query))
 
     def content_of(self, pid: str) -> list[Entry]:

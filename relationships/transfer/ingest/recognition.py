@@ -33,6 +33,12 @@ def content_name(file_name: str) -> str | None:
     return "+".join([pid, *rest]) if len(rest) == 2 and normal_pid(pid) else None
 
 
+def reading_order(path: str) -> str:
+    """Akubra's folders scatter the PIDs. Read in PID order, a batch touches far fewer pages of each index."""
+    file_name = path.rpartition("/")[2]
+    return f"{file_name}/{path}" if file_name.lower().startswith(_AKUBRA) else path
+
+
 def is_named_as_archive(file_name: str) -> bool:
     return file_name.lower().endswith(_ARCHIVE_SUFFIXES)
 
