@@ -1,14 +1,12 @@
 """Model fields shared by the apps."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.db import models
 from django.db.backends.base.base import BaseDatabaseWrapper
 
-_CharField = models.CharField[str, str] if TYPE_CHECKING else models.CharField
 
-
-class IdentifierField(_CharField):  # type: ignore[valid-type,misc,unused-ignore]
+class IdentifierField(models.CharField):
     """Text that sorts by its bytes on both databases, as Python sorts it. Paging relies on that."""
 
     def db_parameters(self, connection: BaseDatabaseWrapper) -> Any:
