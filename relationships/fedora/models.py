@@ -47,7 +47,7 @@ class Link(models.Model):
     @classmethod
     def record(cls, **values: Any) -> None:
         if not cls.objects.update(**values):
-            cls.objects.bulk_create([cls(pk=1)], ignore_conflicts=True)
+            Link.objects.bulk_create([Link(pk=1)], ignore_conflicts=True)
             cls.objects.update(**values)
 
     @classmethod

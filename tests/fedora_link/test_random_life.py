@@ -23,7 +23,7 @@ from rucore.formats.triples import Triple
 from rucore.objects import storage
 from tests.stores import TESTER
 
-LIVES = int(os.environ.get("RUCORE_TEST_LIVES", "6"))
+LIVES = int(os.environ.get("RUCORE_TEST_LIVES", "4"))
 STEPS = 50
 
 

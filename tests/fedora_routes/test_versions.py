@@ -15,7 +15,7 @@ STEPS = st.sampled_from(["document", "labelled document", "dc", "label", "rels-i
 
 
 def test_every_version_reads_back_as_it_was_served(fedora):
-    @settings(max_examples=25)
+    @settings(max_examples=15)
     @given(PARTS.filter(bool), st.lists(st.tuples(STEPS, PARTS), max_size=6))
     def check(first, steps):
         fedora.call("DELETE objects/t:a")

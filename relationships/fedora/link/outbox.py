@@ -123,7 +123,7 @@ def _arrival(record: Record, triples: list[Triple], grave: Copy | None) -> Touch
 
 
 def _reopen(pids: Iterable[str]) -> dict[str, Copy]:
-    graves = {}
+    graves: dict[str, Copy] = {}
     for chunk in sql.chunks(pids):
         graves |= {grave.pid: Copy.loads(grave.copy) for grave in Tombstone.objects.filter(pid__in=chunk)}
     sql.execute_many("DELETE FROM fedora_tombstone WHERE pid = %s", [(pid,) for pid in graves])

@@ -44,8 +44,8 @@ def _raw(request: HttpRequest) -> bytes:
         return data
     # Django reads nothing of a body that has no Content-Length, but the server has already joined its chunks.
     try:
-        data = request.META["wsgi.input"].read(limits.UPLOAD_BYTES.value + 1)
+        joined: bytes = request.META["wsgi.input"].read(limits.UPLOAD_BYTES.value + 1)
     except OSError:
         raise Malformed("The chunked body is broken or cut short. Nothing was changed; send it again.") from None
-    limits.UPLOAD_BYTES.check(len(data), status=413)
-    return data
+    limits.UPLOAD_BYTES.check(len(joined), status=413)
+    return joined

@@ -115,7 +115,7 @@ class Command(StoreCommand):
         self.stdout.write(f"Discarded. The next pull makes {pid} as Fedora has it.")
 
     def show_status(self, as_json: bool) -> None:
-        report = status.current().as_json() | _ask_server()
+        report: dict[str, Any] = status.current().as_json() | _ask_server()
         if as_json:
             self.print_json(report)
             return
