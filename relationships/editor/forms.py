@@ -10,6 +10,16 @@ from rucore.formats.rules import DATATYPES
 _USUAL_ELEMENTS = ("title", "creator", "subject", "description", "date")
 
 
+def _one_line(text: str) -> str:
+    """As a text field will send it back, so that one left alone is not taken for an edit."""
+    return " ".join(text.splitlines()).strip()
+
+
+def _as_typed(texts: list[str]) -> list[str]:
+    """A browser sends each line break as CR LF."""
+    return [text.replace("\r\n", "\n").replace("\r", "\n").strip() for text in texts if text.strip()]
+
+
 class DescriptionForm(forms.Form):
     """Each Dublin Core value has a box of its own, and each element one spare."""
 
@@ -18,7 +28,7 @@ class DescriptionForm(forms.Form):
     state = forms.ChoiceField(choices=[(state, state) for state in STATES], required=False)
 
     def __init__(self, data: Any, record: Record | None = None) -> None:
-        initial = {"label": record.label, "owner": record.owner, "state": record.state} if record else {}
+        initial = {name: _one_line(getattr(record, name)) for name in ("label", "owner", "state")} if record else {}
         super().__init__(data, initial=initial)
         self.stored = record.dc_lists() if record else {}
         if not record:
@@ -30,15 +40,10 @@ class DescriptionForm(forms.Form):
             self.order_fields(["label", "pid"])
 
     def dc(self) -> dict[str, list[str]]:
-        """The elements that were changed. A browser sends each line break as CR LF."""
-        sent = {
-            element: [text.replace("\r\n", "\n").strip() for text in self.data.getlist(f"dc-{element}") if text.strip()]  # type: ignore[attr-defined]
-            for element in DC_ELEMENTS
-            if f"dc-{element}" in self.data
-        }
-        return {
-            element: texts for element, texts in sent.items() if texts != [*filter(None, self.stored.get(element, []))]
-        }
+        """The elements that were changed."""
+        sent = {name: self.data.getlist(f"dc-{name}") for name in DC_ELEMENTS if f"dc-{name}" in self.data}  # type: ignore[attr-defined]
+        typed = {name: _as_typed(texts) for name, texts in sent.items()}
+        return {name: texts for name, texts in typed.items() if texts != _as_typed(self.stored.get(name, []))}
 
     def elements(self) -> list[dict[str, Any]]:
         values = self.stored | (self.dc() if self.is_bound else {})

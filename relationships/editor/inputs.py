@@ -5,9 +5,11 @@ import json
 from django.http import QueryDict
 from django.utils.http import url_has_allowed_host_and_scheme
 
+from ontology_registry import registry
+from relationships import search
 from relationships.fedora.link.on_demand import read_absent
-from rucore.errors import Refusal
-from rucore.formats.identifiers import parse_pid
+from rucore.errors import Refusal, quoted
+from rucore.formats.identifiers import normal_pid, parse_pid, trimmed
 from rucore.formats.triples import Literal, Triple
 from rucore.objects import storage
 from rucore.pages import PageRequest
@@ -20,6 +22,17 @@ def known_object(text: str) -> tuple[str, str]:
     pid = parse_pid(text)
     read_absent([pid])
     return pid, storage.label_of(pid)
+
+
+def picked_object(text: str) -> tuple[str, str]:
+    """What a picker names: the object with this PID, or the only one that these words find."""
+    if normal_pid(trimmed(text)):
+        return known_object(text)
+    hits = search.search(registry.current(), text, 2, dependents=True).items
+    if len(hits) != 1:
+        problem = "Several objects match" if hits else "Nothing matches"
+        raise Refusal("invalid", f"{problem} {quoted(text)}. Pick one of the suggestions, or type its PID.")
+    return hits[0].pid, hits[0].label
 
 
 def link_from(value: str) -> Triple:

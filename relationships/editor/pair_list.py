@@ -114,7 +114,7 @@ def _checked_target(request: PageRequest, action: str) -> str:
     if action in ("move", "share"):
         if not request.POST.get("target", "").strip():
             raise Refusal("invalid", f"Choose the collection to {action} them to.")
-        return inputs.known_object(request.POST["target"])[0]
+        return inputs.picked_object(request.POST["target"])[0]
     return ""
 
 

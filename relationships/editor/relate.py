@@ -9,31 +9,20 @@ from django.urls import reverse
 
 from ontology_registry import registry
 from ontology_registry.registry import Registry
-from relationships import links, reading, search
+from relationships import links, reading
 from relationships.editor import documents, inputs
 from relationships.editor.notices import announce
 from relationships.editor.pair_list import by_ontology
 from relationships.edits import editing
-from rucore.errors import Refusal, quoted
-from rucore.formats.identifiers import RELS_EXT, normal_pid, trimmed
+from rucore.errors import Refusal
+from rucore.formats.identifiers import RELS_EXT
 from rucore.formats.triples import Triple
 from rucore.pages import PageRequest, page
 
 Chosen = tuple[str, str]
 
 
-def _chosen(terms: Registry, text: str) -> Chosen:
-    """The object with this PID, or the only one that these words find."""
-    if normal_pid(trimmed(text)):
-        return inputs.known_object(text)
-    hits = search.search(terms, text, 2, dependents=True).items
-    if len(hits) != 1:
-        problem = "Several objects match" if hits else "Nothing matches"
-        raise Refusal("invalid", f"{problem} {quoted(text)}. Pick one of the suggestions, or type its PID.")
-    return hits[0].pid, hits[0].label
-
-
-def _both(request: PageRequest, terms: Registry) -> tuple[list[Chosen | None], list[str], list[str]]:
+def _both(request: PageRequest) -> tuple[list[Chosen | None], list[str], list[str]]:
     """The two objects, what was typed for each, and what is wrong with each."""
     ticked = request.GET.getlist("pid")
     typed = [*ticked, "", ""][:2] if ticked else [request.GET.get(name, "") for name in ("a", "b")]
@@ -41,7 +30,7 @@ def _both(request: PageRequest, terms: Registry) -> tuple[list[Chosen | None], l
     errors = ["", ""]
     for side, text in enumerate(typed):
         try:
-            found[side] = _chosen(terms, text) if text.strip() else None
+            found[side] = inputs.picked_object(text) if text.strip() else None
         except Refusal as refusal:
             errors[side] = refusal.detail
     if len(ticked) > 2:
@@ -54,7 +43,7 @@ def _both(request: PageRequest, terms: Registry) -> tuple[list[Chosen | None], l
 @page("get", post="add")
 def relate(request: PageRequest) -> HttpResponse:
     terms = registry.current()
-    (first, second), typed, errors = _both(request, terms)
+    (first, second), typed, errors = _both(request)
     if not first or not second:
         return render(request, "editor/choose.html", {"typed": typed, "errors": errors})
     here = f"{reverse('relate')}?{urlencode({'a': first[0], 'b': second[0]})}"

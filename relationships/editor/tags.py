@@ -14,6 +14,7 @@ from ontology_registry.registry import phrase_of
 from relationships.overview import Group
 from rucore.access.actors import ADMIN
 from rucore.formats.identifiers import is_outside, pid_of, uri_of
+from rucore.formats.namespaces import MODEL
 from rucore.formats.rules import split_predicate
 from rucore.formats.triples import Literal, Target, Triple
 
@@ -55,7 +56,7 @@ def record_url(pid: str) -> str:
 
 
 @register.simple_tag
-def end(target: Target, label: str | None = "") -> str:
+def end(target: Target, label: str | None = "", predicate: str = "") -> str:
     """One end of a link: an object or datastream with its label (None if absent), an outside URI, or a literal."""
     if isinstance(target, Literal):
         kind = target.language or (split_predicate(target.datatype)[1] or target.datatype)
@@ -68,7 +69,9 @@ def end(target: Target, label: str | None = "") -> str:
             return format_html('<a href="{0}" rel="noreferrer">{0}</a>', uri)
         return format_html("<code>{}</code>", uri)
     if label is None:
-        return format_html('<span class="pid">{}</span> <span class="badge warning">not in the store</span>', target)
+        # Content models are often kept elsewhere, so their absence is no fault.
+        tone = "" if predicate.startswith(MODEL) else "warning"
+        return format_html('<span class="pid">{}</span> <span class="badge {}">not in the store</span>', target, tone)
     url = record_url(pid_of(target))
     if not label.strip():
         return format_html('<a href="{}">{}</a>', url, target)
@@ -84,7 +87,7 @@ def sentence(context: template.Context, link: Triple) -> str:
         pid = pid_of(target) if isinstance(target, str) else None
         if gone.get(pid):
             return format_html('<bdi>{}</bdi> <span class="pid">{}</span>', gone[pid], target)
-        return end(target, labels.get(pid))
+        return end(target, labels.get(pid), link.predicate)
 
     return format_html("{} <em>{}</em> {}", named(link.subject), phrase(link.predicate), named(link.object))
 

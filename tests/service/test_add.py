@@ -1,5 +1,5 @@
 import pytest
-from rdflib import Graph, URIRef
+from rdflib import Graph, Literal, URIRef
 
 from rucore.formats.namespaces import XSD
 from tests.service.answers import links_of, refused
@@ -103,11 +103,7 @@ def test_literal_survives_into_the_document(api, given, datatype, language):
     [added] = api.write("add", "t:a", "hasDescription", **given).json()["added"]
     assert (added["object"], added["datatype"], added["language"]) == (given["literal"], datatype, language)
     [value] = Graph().parse(data=api.get("/api/objects/t:a/rels-ext").content, format="xml").objects()
-    assert (str(value), value.datatype and str(value.datatype), value.language) == (
-        given["literal"],
-        datatype,
-        language,
-    )
+    assert value == Literal(given["literal"], language, datatype)
 
 
 def test_subject_decides_the_datastream(api, store):

@@ -1,0 +1,68 @@
+"""What holds of every page, new ones included."""
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from rucore.formats.triples import Literal, Triple
+from tests.forms import document
+from tests.routes import routes
+
+HOSTILE = "\"'><img src=x id=hostile></textarea></title></svg><script id=hostile>x</script>"
+QUERY_COUNTS = {
+    "/": 9,
+    "/collections/": 8,
+    "/collections/t:a/": 18,
+    "/collections/t:a/?relationship=hasAnalytic": 23,
+    "/collections/t:a/inside/": 5,
+    "/search/?q=part": 12,
+    "/search/suggest/?name=a&a=part": 11,
+    "/relate/?a=t:a&b=t:part0": 13,
+    "/objects/t:a/": 21,
+    "/objects/t:a/links/?relationship=hasMember": 14,
+    "/objects/t:a/order/?relationship=hasMember": 11,
+    "/objects/t:a/edit/": 10,
+    "/objects/t:a/xml/": 10,
+    "/objects/t:a/purge/": 23,
+    "/objects/t:a/history/": 8,
+    "/history/": 4,
+    "/history/1/": 8,
+    "/api/relationship/get?pid=t:a": 9,
+}
+
+
+def test_users_text_stays_text(admin, api, store):
+    store.create("a", "b", label=HOSTILE, owner=HOSTILE, dc={"description": [HOSTILE]})
+    store.link("b isMemberOf a", "a hasAnalytic c", "a isMemberOf root")
+    store.state(Triple("t:a", f"urn:x:{HOSTILE}", Literal(HOSTILE, HOSTILE)), "a hasPart gone")
+    store.state(*(Triple("t:a", "urn:x:p", f"<{scheme}:{HOSTILE}>") for scheme in ("http", "javascript")))
+    api.write("add", "t:b", "hasDerivation", "t:a", note=HOSTILE)
+    queries = [{}, {"a": "t:a", "b": "t:b", "term": "hasPart", "relationship": "hasMember", "q": "hostile"}]
+    queries += [dict.fromkeys(["a", "q", "actor", "query", "relationship", "cursor"], HOSTILE)]
+    shown = 0
+    for route in routes():
+        for query in queries if route.is_page and "GET" in (route.rights or {}) else []:
+            response = admin.get(route.path, query)
+            assert response.status_code < 500, route.path
+            if response["Content-Type"].startswith("text/html") and response.text.strip():
+                tree = document(response)
+                assert not tree.xpath("//*[@id='hostile'] | //a[starts-with(@href, 'javascript')]"), route.path
+                assert "unsafe" not in response["Content-Security-Policy"]
+                shown += HOSTILE in tree.text_content()
+    assert shown > 30
+
+
+@pytest.mark.parametrize("size", [10, 30])
+def test_queries_do_not_grow_with_the_store(manager, api, store, size):
+    links = [(f"part{n} isMemberOf a", f"part{n} hasAnalytic clip{n}", f"a hasAnalytic note{n}") for n in range(size)]
+    store.link(*(link for some in links for link in some))
+    for number in range(size):
+        store.link(f"a hasDerivation copy{number}")
+    api.read("/api/objects/t:a")
+    counts = {}
+    for address in QUERY_COUNTS:
+        with CaptureQueriesContext(connection) as queries:
+            assert (api if address.startswith("/api/") else manager).get(address).status_code == 200
+        # PostgreSQL takes two queries for some searches that SQLite answers in one.
+        counts[address] = sum("MATERIALIZED" not in query["sql"] for query in queries)
+    assert counts == QUERY_COUNTS
