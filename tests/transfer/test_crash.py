@@ -27,6 +27,10 @@ STALL_POSTGRES = """
     END $$;
     CREATE TRIGGER stall BEFORE INSERT ON change FOR EACH ROW EXECUTE FUNCTION stall()
 """
+CUT_CONNECTIONS = """
+    SELECT pg_terminate_backend(pid, 30000) FROM pg_stat_activity
+    WHERE datname = current_database() AND pid <> pg_backend_pid() AND backend_type = 'client backend'
+"""
 
 
 def run_sql(site, command):
@@ -82,11 +86,14 @@ def test_a_job_that_is_killed_midway_says_so_and_ends_with_every_pair_whole(site
         other = api.post("/api/relationship/add", json={"pid": "t:p0", "relationship": "hasPart", "related": "t:p1"})
         assert (other.status_code, other.json()["code"]) == (503, "busy")
         if site.database_url:
+            run_sql(site, CUT_CONNECTIONS)
+            wait_for(lambda: run_sql(site, "SELECT 1 FROM job WHERE interruptions = 1 AND state = 'running'"))
             # Another node, with a disk of its own, shows the job, leaves it alone, and then takes it over.
             node = make_site(beside=site)
             node.env["RUCORE_SECRET_KEY"] = site.env["RUCORE_SECRET_KEY"]
             visitor.base_url = node.start().url
-            assert "started again" not in visitor.sees(job, "Applying rows: 5,000 of 5,000")
+            visitor.sees(job, "Applying rows: 5,000 of 5,000")
+            assert run_sql(site, "SELECT MAX(interruptions) FROM job") == [(1,)]
     if not site.database_url:
         assert run_sql(site, "SELECT COUNT(*) FROM statement") == [(0,)]
         site.start()

@@ -62,13 +62,15 @@ def run(job_id: int) -> None:
     job = Job.objects.filter(pk=job_id, state=Job.State.WAITING).first()
     if job is None:
         return
+    # After a failed rollback Django connects afresh without a word.
+    began_on = connection.connection
     with closing(Watch(job)) as watch:
         try:
             _run_when_free(job, watch)
         except Cancelled:
             end(job, Job.State.CANCELLED, f"Cancelled. {what_stands(job)}")
         except Exception as error:
-            if isinstance(error, Error) and not (connection.connection and connection.is_usable()):
+            if isinstance(error, Error) and not (connection.connection is began_on and connection.is_usable()):
                 raise
             end(job, Job.State.FAILED, f"{_cause(job, error)} {what_stands(job)}")
     channel.forget(job)
