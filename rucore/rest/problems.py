@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from http import HTTPStatus
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.http import Http404, HttpResponse, UnreadablePostError
 from django.http.multipartparser import MultiPartParserError
@@ -38,7 +39,10 @@ def refusal_for(error: Exception) -> Refusal | None:
     """The refusal that an error in a request amounts to, or None if it is a fault of ours."""
     if isinstance(error, RequestDataTooBig):
         return limits.BODY_BYTES.refusal(status=413)
-    if isinstance(error, TooManyFieldsSent | TooManyFilesSent | MultiPartParserError):
+    if isinstance(error, TooManyFilesSent):
+        most = settings.DATA_UPLOAD_MAX_NUMBER_FILES
+        return Refusal("limit", f"An upload has at most {most:,} files. Put them in a zip archive, and upload that.")
+    if isinstance(error, TooManyFieldsSent | MultiPartParserError):
         return Refusal("invalid", "The form is malformed, or has too many fields.")
     if isinstance(error, UnreadablePostError):
         stall = limits.STALL_SECONDS
