@@ -75,3 +75,9 @@ def test_a_cancelled_load_says_what_stands_and_can_be_finished(store, manager, m
 def test_no_file_is_an_error_on_the_form(manager):
     response = manager.post("/transfer/objects/")
     assert (response.status_code, "Choose at least one file." in response.text) == (422, True)
+
+
+def test_too_many_files_are_refused_with_the_way_round(manager, settings):
+    settings.DATA_UPLOAD_MAX_NUMBER_FILES = 1
+    response = manager.post("/transfer/objects/", {"uploads": [SimpleUploadedFile(name, b"x") for name in "ab"]})
+    assert (response.status_code, "Put them in a zip archive" in response.text) == (400, True)
