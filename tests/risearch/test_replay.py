@@ -54,9 +54,6 @@ def compare(name, request, recorded, response):
     assert response.status_code == recorded["status"], response.text
     if name in FIRST_WORDS:
         assert response.text.startswith(FIRST_WORDS[name])
-    elif name == "risearch-after-purge":
-        # Fedora leaves the link to a purged object dangling. Here a purge removes it.
-        assert response.text == ""
     else:
         assert response["Content-Type"] == recorded["content_type"]
         ours, theirs = (

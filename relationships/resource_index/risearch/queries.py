@@ -1,12 +1,13 @@
 """A query that is ready to run, whichever language it came in."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
 from relationships.resource_index import engine
 from relationships.resource_index.answers import Answer, Form, Row
+from relationships.resource_index.fallback import evaluator
 from relationships.resource_index.parsing import QueryError
 from rucore.errors import Refusal
 from rucore.formats.namespaces import XSD
@@ -30,7 +31,7 @@ class Query(ABC):
         """With repeats dropped and then cut short, on top of what the query itself asks for."""
 
         def narrow(answer: Answer) -> Iterator[Row]:
-            return islice(_distinct(answer.rows) if distinct else answer.rows, limit)
+            return islice(evaluator.distinct(answer.rows) if distinct else answer.rows, limit)
 
         return Reshaped(self.form, self.variables, self, narrow)
 
@@ -90,11 +91,3 @@ def translated(sparql: str) -> engine.Plan:
 
 def _truth(answer: Answer) -> Iterator[Row]:
     yield (Literal("true" if answer.boolean else "false", f"{XSD}boolean"),)
-
-
-def _distinct(rows: Iterable[Row]) -> Iterator[Row]:
-    seen = set()
-    for row in rows:
-        if row not in seen:
-            seen.add(row)
-            yield row

@@ -1,20 +1,19 @@
 """`count(select …)` and `subquery(select …)`, which Mulgara runs for each row and we for each batch of rows."""
 
-import re
-import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import zip_longest
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from relationships.resource_index import engine
 from relationships.resource_index.answers import Row
+from relationships.resource_index.deadline import Deadline
+from relationships.resource_index.fallback.ordering import fedora_key
 from relationships.resource_index.risearch.itql import comparisons
 from relationships.resource_index.risearch.itql.selects import is_cut_in_sparql, sparql_for
 from relationships.resource_index.risearch.itql.tree import Nested, Select
 from relationships.resource_index.risearch.queries import translated
 from rucore import limits
-from rucore.errors import Refusal
 from rucore.formats.namespaces import XSD
 from rucore.formats.ntriples import Term
 from rucore.formats.triples import Literal
@@ -23,7 +22,8 @@ T = TypeVar("T")
 Names = tuple[str, ...]
 Solution = dict[str, Term | None]
 
-_KEYS_IN_A_BATCH = 200
+# Few enough PIDs that all batches have one shape (see `shapes`), and so are parsed and compiled once.
+_KEYS_IN_A_BATCH = 25
 _CHARACTERS_IN_A_BATCH = 20_000
 
 
@@ -32,7 +32,8 @@ class Nesting:
 
     def __init__(self, *, inverses: bool) -> None:
         self._inverses = inverses
-        self._deadline = time.monotonic() + limits.QUERY_SECONDS.value
+        self._deadline = Deadline()
+        self._room = limits.QUERY_HELD_ROWS.value
 
     def rows(self, select: Select) -> list[Row]:
         return self._tables(select, (), [()])[0]
@@ -56,6 +57,7 @@ class Nesting:
                         row += parts[column.name] or (None,) * len(column.select.headings)
                     else:
                         row.append(solution[column.name])
+                self._hold()
                 yield tuple(row)
 
         return [[row for solution in group for row in spread(solution)] for group in groups]
@@ -110,13 +112,19 @@ class Nesting:
         return [answers[question] for question in asked]
 
     def _fetch(self, sparql: str, given: Names) -> dict[Row, list[Solution]]:
-        if time.monotonic() > self._deadline:
-            raise Refusal("timeout", limits.QUERY_SECONDS.refusal().detail)
+        self._deadline.check()
         found: dict[Row, list[Solution]] = defaultdict(list)
-        with engine.run(translated(sparql), inverses=self._inverses) as answer:
+        with engine.run(translated(sparql), inverses=self._inverses, deadline=self._deadline) as answer:
             for row in answer.rows:
+                self._hold()
                 found[row[: len(given)]].append(dict(zip(answer.variables, row, strict=True)))
         return found
+
+    def _hold(self) -> None:
+        """Count one more row that is kept in memory."""
+        self._room -= 1
+        if self._room < 0:
+            raise limits.QUERY_HELD_ROWS.refusal()
 
 
 def _batches(keys: list[Row]) -> Iterator[list[Row]]:
@@ -144,11 +152,5 @@ def _having(select: Select, solutions: list[Solution]) -> list[Solution]:
 def _sorted(select: Select, solutions: list[Solution]) -> list[Solution]:
     if select.orders_by_count:
         for variable, descends in reversed(select.order):
-            solutions.sort(key=lambda solution: _place(solution.get(variable.name)), reverse=descends)
+            solutions.sort(key=lambda solution: fedora_key(solution.get(variable.name)), reverse=descends)
     return solutions
-
-
-def _place(term: Term | None) -> tuple[int, Any]:
-    if isinstance(term, Literal) and re.fullmatch(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)", term.text):
-        return 0, float(term.text)
-    return (2, "") if term is None else (1, term if isinstance(term, str) else term.text)

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from relationships.resource_index.answers import Answer, Form
+from relationships.resource_index.fallback.evaluator import too_complex
 from relationships.resource_index.parsing import QueryError
 from relationships.resource_index.risearch.itql import comparisons
 from relationships.resource_index.risearch.itql.nesting import Nesting
@@ -13,7 +14,6 @@ from relationships.resource_index.risearch.itql.selects import sparql_for
 from relationships.resource_index.risearch.itql.tree import Fault, Select
 from relationships.resource_index.risearch.queries import Compiled, Query, translated
 from rucore.database.snapshots import snapshot
-from rucore.errors import Refusal
 
 
 def read_itql(text: str) -> Query:
@@ -53,4 +53,4 @@ def _explaining(text: str) -> Iterator[None]:
     except Fault as fault:
         raise QueryError.at(text, fault.offset, fault.problem) from None
     except RecursionError:
-        raise Refusal("invalid", "The query is nested too deeply. Use fewer levels of parentheses.") from None
+        raise too_complex() from None
