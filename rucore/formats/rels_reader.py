@@ -7,7 +7,7 @@ refuse is noted as a problem; a document that cannot be held as statements at al
 from typing import NamedTuple
 from urllib.parse import urljoin
 
-from rucore.errors import Refusal, quoted
+from rucore.errors import quoted
 from rucore.formats import rules, xml
 from rucore.formats.identifiers import RELS_EXT, RELS_INT, is_datastream_id, node_of, normal_pid
 from rucore.formats.namespaces import FEDORA, RDF
@@ -36,12 +36,6 @@ class Problem(NamedTuple):
         )
 
 
-class UnreadableRels(Refusal):
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem.code, str(problem))
-        self.line = problem.line
-
-
 class Reading(NamedTuple):
     triples: list[Triple]
     problems: list[Problem]
@@ -49,15 +43,8 @@ class Reading(NamedTuple):
     fatal: Problem | None
 
 
-def read_rels(data: bytes | str, pid: str, dsid: str) -> list[Triple]:
-    """A document's statements, each once. Some may break a rule: `examine` tells."""
-    reading = examine(data, pid, dsid)
-    if reading.fatal:
-        raise UnreadableRels(reading.fatal)
-    return reading.triples
-
-
 def examine(document: bytes | str | Element, pid: str, dsid: str) -> Reading:
+    """A document's statements, each once, and every reason why they could not be written as new ones."""
     if dsid not in (RELS_EXT, RELS_INT):
         problem = Problem(None, "invalid", f"Only RELS-EXT and RELS-INT hold relationships, not {quoted(dsid)}.")
         return Reading([], [problem], problem)

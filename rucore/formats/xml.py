@@ -63,23 +63,28 @@ def parse_stream(stream: IO[bytes], tags: Sequence[str], unwanted: Callable[[Ele
     or earlier ones. The root's tag must be among them.
     """
     parser: Any = etree.XMLPullParser(("start",), tag=tags, **_LENIENT)
+    return _parse_leniently(parser, _pruning(parser, stream, unwanted), again=utf8_chunks(stream))
 
-    def pruning() -> Iterator[bytes]:
-        emptying: list[Element] = []
-        tree = None
-        for number, chunk in enumerate(utf8_chunks(stream), 1):
-            yield chunk
-            for _, element in parser.read_events():
-                tree = element.getroottree()
-                emptying += unwanted(element)
-            for element in emptying:
-                _prune(element)
-            # Only the last can still be open.
-            del emptying[:-1]
-            if number % _CHUNKS_BETWEEN_WEIGHINGS == 0:
-                _weigh(len(etree.tostring(tree, encoding="utf-8")) if tree else stream.tell())
 
-    return _parse_leniently(parser, pruning(), again=utf8_chunks(stream))
+def _pruning(parser: Any, stream: IO[bytes], unwanted: Callable[[Element], list[Element]]) -> Iterator[bytes]:
+    """The chunks to feed the parser. Between them, its tree is pruned and now and then weighed."""
+    emptying: list[Element] = []
+    tree = None
+    # The parser holds back a comment, tag or CDATA section until its end, so what has had no effect counts too.
+    kept = last_effect = 0
+    for number, chunk in enumerate(utf8_chunks(stream), 1):
+        yield chunk
+        for _, element in parser.read_events():
+            tree = element.getroottree()
+            emptying += unwanted(element)
+        if sum(map(_prune, emptying)):
+            last_effect = stream.tell()
+        # Only the last can still be open.
+        del emptying[:-1]
+        if number % _CHUNKS_BETWEEN_WEIGHINGS == 0:
+            if tree and (size := len(etree.tostring(tree, encoding="utf-8"))) != kept:
+                kept, last_effect = size, stream.tell()
+            _weigh(kept + stream.tell() - last_effect)
 
 
 def _weigh(size: int) -> None:
@@ -125,12 +130,19 @@ def scan(parser: expat.XMLParserType, chunks: Iterable[bytes]) -> None:
         raise _explained("", expat.ErrorString(error.code), error.lineno) from None
 
 
-def _prune(element: Element) -> None:
-    """Drop what is inside an element, except the last branch, which the parser may still be adding to."""
+def _prune(element: Element) -> bool:
+    """Drop what is inside an element, except the last branch, which the parser may still be adding to.
+
+    False if there was nothing to drop.
+    """
+    dropped = False
     while len(element):
+        dropped |= len(element) > 1
         del element[:-1]
         element = element[-1]
+    dropped |= bool(element.text)
     element.text = None
+    return dropped
 
 
 def _raise_first_fault(log: Any) -> None:

@@ -170,8 +170,15 @@ def test_content_and_old_versions_do_not_count_against_the_limit(small_limit):
 
 @pytest.mark.parametrize(
     "document",
-    [linked("t:a", *["hasPart t:b"] * 2_000), foxml("t:a", "<b/>" * 20_000), f"<a>{'<b/>' * 20_000}</a>"],
-    ids=["statements", "stray elements", "not FOXML"],
+    [
+        linked("t:a", *["hasPart t:b"] * 2_000),
+        foxml("t:a", "<b/>" * 20_000),
+        foxml("t:a", label="x" * 80_000),
+        foxml("t:a", datastream("OCR", inline(f"<page>text<!--{'<b/>' * 20_000}--></page>"))),
+        foxml("t:a", datastream("OCR", inline(f"<page><![CDATA[{'<b/>' * 20_000}]]></page>"))),
+        f"<a>{'<b/>' * 20_000}</a>",
+    ],
+    ids=["statements", "stray elements", "attribute", "comment", "CDATA", "not FOXML"],
 )
 def test_what_would_be_kept_is_refused_past_the_limit_without_reading_on(small_limit, document):
     stream = io.BytesIO(document.encode())

@@ -101,6 +101,10 @@ def test_the_newest_version_counts_and_the_first_wins_a_tie(read, dates, current
     assert (targets(found), codes(found)) == ([current], notes)
 
 
+def test_an_empty_date_is_noted(read):
+    assert codes(read(linked("t:a").replace(f'CREATED="{DAY}"', 'CREATED=""'))) == ["invalid"]
+
+
 def test_a_tie_between_equal_versions_is_no_news(read):
     assert codes(read(foxml("t:a", datastream("RELS-EXT", part("b"), part("b"))))) == []
 

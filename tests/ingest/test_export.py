@@ -177,5 +177,5 @@ def test_an_export_that_fails_leaves_the_earlier_file(library, out, monkeypatch)
     monkeypatch.setitem(rdf._WRITERS, "turtle", full_disk)
     write(out, {"a.ttl": "earlier"})
 
-    assert run("export", out / "a.ttl", "--format", "turtle") == (1, "", "No space left on device")
+    assert run("export", out / "a.ttl", "--format", "turtle") == (1, "", f"{out}/a.ttl: No space left on device")
     assert read(out) == {"a.ttl": b"earlier"}

@@ -1,3 +1,4 @@
+import shutil
 import signal
 import sqlite3
 import subprocess
@@ -7,7 +8,7 @@ import psycopg
 import pytest
 
 from relationships import statements
-from relationships.transfer.ingest import read_ahead, reading
+from relationships.transfer.ingest import catalogue, read_ahead, reading
 from relationships.transfer.ingest.run import ingest as ingest_as
 from tests.formats.samples import foxml, linked
 from tests.ingest.commands import counts, everything, forgotten, ingest, problems, run, write
@@ -58,6 +59,26 @@ def test_a_cancelled_ingest_reports_only_what_stands(three_batches, update, kept
 
     assert told == [(2, 6), (4, 6)]
     assert (report.cancelled, report.created, len(everything())) == (True, kept, kept)
+
+
+def test_a_full_scratch_disk_is_named(db, tmp_path, monkeypatch):
+    monkeypatch.setattr(catalogue, "_TABLES", f"{catalogue._TABLES} PRAGMA max_page_count = 4;")
+
+    done = run("ingest", chain(tmp_path, 100))
+
+    assert done.status == 1
+    assert "disk is full. Set TMPDIR" in done.err
+
+
+def test_the_death_of_the_second_process_is_not_taken_for_the_end_of_the_files(db, tmp_path, monkeypatch):
+    monkeypatch.setattr(read_ahead, "MANY_FILES", 1)
+    monkeypatch.setattr(read_ahead.os, "cpu_count", lambda: 2)
+    monkeypatch.setattr(read_ahead.sys, "executable", shutil.which("false"))
+
+    done = run("ingest", chain(tmp_path, 2))
+
+    assert done.status == 1
+    assert "it ended with status 1. Run the ingest again" in done.err
 
 
 def test_a_second_process_reads_the_same_as_the_first(db, tmp_path, monkeypatch):

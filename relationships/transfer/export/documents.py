@@ -65,7 +65,7 @@ def foxml_documents(
         if record.origin == bare_rels.ORIGIN:
             report.remark("Objects known only from RELS files, and so written with no content of their own: {}.")
         elif record.origin:
-            report.remark("Objects written without their audit trails and older versions, which are not held: {}.")
+            report.remark("Objects written without any audit trail, older versions or extensions to Dublin Core: {}.")
         yield Document(f"{file_stem(record.pid)}.xml", [write_foxml(record, triples).encode()])
         report.advance()
 

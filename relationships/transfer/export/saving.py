@@ -24,6 +24,8 @@ def save_file(path: Path, chunks: Iterable[bytes]) -> None:
         with unfinished.open("wb") as file:
             file.writelines(chunks)
         unfinished.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         unfinished.unlink(missing_ok=True)
 

@@ -9,7 +9,7 @@ import sqlite3
 import stat
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import IO
 
@@ -34,6 +34,7 @@ _MOST_NESTED_ARCHIVES = 3
 class Catalogue(ExitStack):
     def __init__(self) -> None:
         super().__init__()
+        self.enter_context(_naming_scratch_trouble())
         self.database = self.enter_context(closing(sqlite3.connect("")))
         self.database.executescript(_TABLES)
         self.database.create_function("reading_order", 1, recognition.reading_order)
@@ -184,6 +185,14 @@ class Catalogue(ExitStack):
         except OSError as error:
             detail = f"It cannot be unpacked in {tempfile.gettempdir()}: {error.strerror}. Set TMPDIR to a larger disk."
             raise Refusal("limit", detail) from None
+
+
+@contextmanager
+def _naming_scratch_trouble() -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        raise Refusal("busy", f"The list of files cannot be kept: {error}. Set TMPDIR to a larger disk.") from None
 
 
 def _is_wanted(content: str | None) -> bool:

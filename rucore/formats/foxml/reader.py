@@ -99,8 +99,8 @@ class _Reader:
                 properties += [(USES_MECHANISM, FEDORA + mechanism)] if mechanism else []
         described = [self._datastream(dsid, *found) for dsid, found in streams.items() if dsid not in _AUDIT]
         named = dict(properties)
-        modified = self._date(named.get(MODIFIED))
-        created = self._date(named.get(CREATED)) or modified or self.now
+        modified = self._date(named.get(MODIFIED) or None)
+        created = self._date(named.get(CREATED) or None) or modified or self.now
         record = Record(
             *(self.pid, created, modified or created, named.get(LABEL, ""), named.get(OWNER, "")),
             self._state(named.get(STATE, "")),
@@ -121,7 +121,7 @@ class _Reader:
 
     def _date(self, text: str | None) -> datetime | None:
         moment = parse_date(text) if text else None
-        if text and not moment:
+        if text is not None and not moment:
             self.notes.append(Note("invalid", f"{quoted(text)} is not a date, so it is taken to be missing."))
         return moment
 
