@@ -3,20 +3,28 @@
 from rest_framework import serializers as s
 
 
-def text(*, null: bool = False, **options: bool) -> s.CharField:
-    return s.CharField(allow_blank=True, allow_null=null, **options)  # type: ignore[arg-type]
+def text(meaning: str | None = None, *, null: bool = False, required: bool = True) -> s.CharField:
+    return s.CharField(allow_blank=True, allow_null=null, required=required, help_text=meaning)
 
 
-def texts() -> s.ListField:
-    return s.ListField(child=text())
+def texts(meaning: str | None = None) -> s.ListField:
+    return s.ListField(child=text(), help_text=meaning)
+
+
+def change_id() -> s.IntegerField:
+    return s.IntegerField(allow_null=True, help_text="Its id in the history; null if nothing was saved.")
+
+
+def halves() -> s.ChoiceField:
+    return s.ChoiceField(["both", "here", "there"], help_text="Which ends state the link.")
 
 
 class Paged(s.Serializer):
-    next = text(null=True)
+    next = text("The URL of the next page; null on the last.", null=True)
 
 
 class Statement(s.Serializer):
-    subject = text()
+    subject = text("A full URI, as are the predicate and any object that is no literal.")
     predicate = text()
     object = text()
     is_literal = s.BooleanField()
@@ -26,8 +34,8 @@ class Statement(s.Serializer):
 
 class Written(s.Serializer):
     changed = s.BooleanField()
-    change = s.IntegerField(allow_null=True)
-    added = Statement(many=True)
+    change = change_id()
+    added = Statement(many=True, help_text="The statements written: two for a whole pair.")
     removed = Statement(many=True)
 
 
@@ -37,7 +45,7 @@ class Conflict(s.Serializer):
 
 
 class Undone(Written):
-    conflicts = Conflict(many=True)
+    conflicts = Conflict(many=True, help_text="What was left alone because it has changed since.")
 
 
 class Labelled(s.Serializer):
@@ -47,32 +55,32 @@ class Labelled(s.Serializer):
 
 class Described(Labelled):
     state = text()
-    dc = s.DictField(child=texts())
+    dc = s.DictField(child=texts(), help_text="Lists of values by Dublin Core element.")
 
 
 class Followed(Described):
-    relationships = s.ListField(child=s.DictField(), required=False)
+    relationships = s.ListField(child=s.DictField(), required=False, help_text="Its own links, while depth remains.")
     next = text(null=True, required=False)
 
 
 class Link(s.Serializer):
-    relationship = text()
+    relationship = text("The term's name, or the URI of an unregistered predicate.")
     predicate = text()
-    subject = text()
-    datastream = text()
-    related = text(null=True)
+    subject = text("The end that was asked about.")
+    datastream = text("RELS-EXT or RELS-INT.")
+    related = text("The other end; null for a literal.", null=True)
     related_label = text(null=True)
     literal = text(null=True)
     datatype = text(null=True)
     language = text(null=True)
-    held = s.ChoiceField(["both", "here", "there"])
-    incoming = s.BooleanField()
-    missing = s.BooleanField()
-    object = Followed(allow_null=True)
+    held = halves()
+    incoming = s.BooleanField(help_text="The other end states this term, and it has no inverse.")
+    missing = s.BooleanField(help_text="The store lacks the related object.")
+    object = Followed(allow_null=True, help_text="The related object, if the term has FollowGet.")
 
 
 class Links(Labelled, Paged):
-    truncated = s.BooleanField()
+    truncated = s.BooleanField(help_text="Not every object was expanded; detail names the limit.")
     detail = text(required=False)
     relationships = Link(many=True)
 
@@ -85,7 +93,7 @@ class Datastream(s.Serializer):
     state = text()
     size = s.IntegerField(allow_null=True)
     created = s.DateTimeField()
-    unreadable = text(null=True)
+    unreadable = text("Why this RELS datastream could not be read.", null=True)
 
 
 class DigitalObject(Described):
@@ -93,13 +101,13 @@ class DigitalObject(Described):
     created = s.DateTimeField()
     modified = s.DateTimeField()
     datastreams = Datastream(many=True)
-    collections = texts()
-    hosts = texts()
+    collections = texts("Its collections, and those of its hosts.")
+    hosts = texts("The objects of which it is a dependent.")
 
 
 class Patched(DigitalObject):
     changed = s.BooleanField()
-    change = s.IntegerField(allow_null=True)
+    change = change_id()
 
 
 class Created(s.Serializer):
@@ -108,24 +116,24 @@ class Created(s.Serializer):
 
 
 class Gone(Labelled):
-    via = text(null=True)
+    via = text("The purged object that it goes with.", null=True)
 
 
 class Kept(Labelled):
-    held_by = texts()
+    held_by = texts("The survivors that also hold it.")
 
 
 class Purged(s.Serializer):
     purged = Gone(many=True)
     kept = Kept(many=True)
-    missing = texts()
-    unreadable = texts()
-    final = s.BooleanField()
-    change = s.IntegerField(allow_null=True)
+    missing = texts("Would have gone too, but are not in the store.")
+    unreadable = texts("Purged objects whose links could not be read, and so were not followed.")
+    final = s.BooleanField(help_text="A linked Fedora destroys their content too.")
+    change = change_id()
 
 
 class Hit(Labelled):
-    matched = texts()
+    matched = texts("The dependents that had some of the words.")
 
 
 class Hits(Paged):
@@ -146,7 +154,7 @@ class Pair(s.Serializer):
     relationship = text()
     related = text()
     related_label = text(null=True)
-    held = s.ChoiceField(["both", "here", "there"])
+    held = halves()
 
 
 class PairList(Paged):
@@ -158,16 +166,16 @@ class Change(Paged):
     id = s.IntegerField()
     time = s.DateTimeField()
     actor = text()
-    actor_kind = text()
+    actor_kind = text("person, key, command or system.")
     action = text()
     note = text()
-    summary = text()
+    summary = text("The change in a sentence.")
     added = Statement(many=True)
     removed = Statement(many=True)
     created = texts()
     purged = texts()
     updated = texts()
-    truncated = s.BooleanField()
+    truncated = s.BooleanField(help_text="The change has more steps; next leads to them.")
 
 
 class Changes(Paged):

@@ -51,12 +51,15 @@ def _operation(path: str, method: str, operation: Json) -> Json:
         }
         for p in operation.get("parameters", [])
     ]
+    parameters = in_url + _json_fields(operation.get("requestBody", {}))
     successes = {status: answer for status, answer in operation["responses"].items() if status.startswith("2")}
     return {
         "path": path,
         "method": method.upper(),
         "description": operation.get("description", ""),
-        "parameters": in_url + _json_fields(operation.get("requestBody", {})),
+        "parameters": sorted(
+            parameters, key=lambda row: (row["name"] != "pid", not row["required"] or "." in row["name"])
+        ),
         "statuses": ", ".join(successes),
         "answer": _json_fields(next(iter(successes.values()), {})),
     }

@@ -45,7 +45,7 @@ def relate(request: PageRequest) -> HttpResponse:
     terms = registry.current()
     (first, second), typed, errors = _both(request)
     if not first or not second:
-        return render(request, "editor/choose.html", {"typed": typed, "errors": errors})
+        return render(request, "editor/choose.html", {"typed": typed, "found": [first, second], "errors": errors})
     here = f"{reverse('relate')}?{urlencode({'a': first[0], 'b': second[0]})}"
     context: dict[str, Any] = {"here": here, "ticked": request.POST.getlist("term")}
     if request.method == "POST":

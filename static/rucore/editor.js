@@ -21,10 +21,12 @@ on("click", "[data-pick]", (choice) => {
   const picker = choice.closest(".picker");
   const field = picker.querySelector("input");
   field.value = choice.dataset.pick;
+  picker.querySelector(".chosen").textContent = choice.querySelector("bdi").textContent;
   field.focus();
   announce(`Chose ${choice.textContent}`);
   closeSuggestions(picker);
 });
+on("input", ".picker", (picker) => picker.querySelector(".chosen").replaceChildren());
 on("keydown", ".picker", (picker, event) => {
   const stops = [...picker.querySelectorAll("input, [data-pick]")];
   const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
