@@ -92,6 +92,13 @@ def test_a_huge_body_is_refused_before_it_is_sent(capped, api, path, kind, limit
     connection.close()
 
 
+def test_a_refused_write_does_not_upset_later_queries(api):
+    # More rounds than the server has threads, each of which has its own connection to the database.
+    for _ in range(10):
+        assert api.post("/api/sparql", data={"query": "ASK { ?s ?p ?o }"}).json()["boolean"]
+        assert api.post("/api/relationship/add", json=LINK | {"related": "t:absent"}).status_code == 404
+
+
 def test_json_nested_without_end_is_refused(api):
     answer = api.post("/api/relationship/batch", content="[" * 1_000_000, headers={"Content-Type": "application/json"})
     assert (answer.status_code, answer.json()["code"]) == (400, "invalid")

@@ -10,6 +10,7 @@ from typing import Any
 
 from django.db.backends.postgresql import base
 from django.db.backends.utils import CursorWrapper
+from psycopg.pq import TransactionStatus
 
 # As many as psycopg keeps prepared.
 _KEPT = 100
@@ -28,9 +29,15 @@ class DatabaseWrapper(base.DatabaseWrapper):
         with self.wrap_database_errors:
             query, kept = self._kept(query)
         cursor: CursorWrapper = self._prepare_cursor(kept)  # type: ignore[attr-defined]
-        usual, self.connection.prepare_threshold = self.connection.prepare_threshold, 0
+        self.connection.prepare_threshold = 0
         try:
             cursor.execute(query, params)
         finally:
-            self.connection.prepare_threshold = usual
+            self.connection.prepare_threshold = None
         return cursor
+
+    def _rollback(self) -> None:
+        # psycopg's own rollback drops every prepared statement, even those that SPARQL queries made and still count on.
+        if self.connection is not None and self.connection.info.transaction_status != TransactionStatus.IDLE:
+            with self.wrap_database_errors:
+                self.connection.execute("ROLLBACK")
