@@ -103,6 +103,10 @@ class Closure(Pattern):
     def reverse(self) -> "Closure":
         return Closure(self.end, self.start, self.step, self.target, self.source, self.modifier)
 
+    @property
+    def is_nested(self) -> bool:
+        return any(isinstance(node, Closure) for node in walk(self.step))
+
     def starts(self, start: Var) -> "Select":
         """Every node that the path can start from."""
         found: Pattern = Extend(self.step, start, self.source)

@@ -24,7 +24,7 @@ class Queries:
         return self.random.random() < odds
 
     def select(self):
-        """The text, and the variables that it is ordered by."""
+        """The text, and variables to order it by, each with whether it descends."""
         body, names = self.group(2)
         kind = self.random.random()
         if kind < 0.2:
@@ -33,8 +33,7 @@ class Queries:
         head = f"SELECT {'DISTINCT ' * self.chance(0.3)}{' '.join(chosen)} {body}"
         if kind > 0.45:
             return head, []
-        order = [(name, self.chance(0.3)) for name in chosen[:2]]
-        return f"{head} ORDER BY {' '.join(f'DESC({name})' if down else name for name, down in order)}", order
+        return head, [(name, self.chance(0.3)) for name in chosen[:2]]
 
     def _grouped(self, body, names):
         key, name = self.pick([*names, ""]), self.pick(names)

@@ -28,16 +28,31 @@ def test_answers_agree(db, seed):
     peer, queries, answered = Oxigraph(graph), Queries(random, graph), 0
     assert Counter(_rows(engine.prepare("SELECT * { ?s ?p ?o }"), inverses)) == Counter(graph)
     for _ in range(QUERIES_FOR_A_STORE):
-        text, order = queries.select()
-        plan = engine.prepare(text)
-        expected = peer.rows(f"{text} LIMIT {MOST_ROWS}", plan.variables)
-        if len(expected) < MOST_ROWS:
-            found = _rows(plan, inverses)
-            assert Counter(found) == Counter(expected), text
-            places = [(plan.variables.index(name[1:]), descending) for name, descending in order]
-            assert all(_in_order(first, second, places) for first, second in pairwise(found)), text
-            answered += bool(found)
+        answered += bool(_check(*queries.select(), peer, inverses))
     assert answered > QUERIES_FOR_A_STORE / 4
+
+
+def _check(unordered, order, peer, inverses):
+    """Oxigraph crashes when it sorts some mixtures of literals, so the order is checked here."""
+    keys = " ".join(f"DESC({name})" if descending else name for name, descending in order)
+    text = f"{unordered} ORDER BY {keys}" if order else unordered
+    plan = engine.prepare(text)
+    expected = peer.rows(f"{unordered} LIMIT {MOST_ROWS}", plan.variables)
+    if len(expected) == MOST_ROWS:
+        return []
+    found = _rows(plan, inverses)
+    assert Counter(found) == Counter(expected), text
+    places = [(plan.variables.index(name[1:]), descending) for name, descending in order]
+    assert all(_in_order(first, second, places) for first, second in pairwise(found)), text
+    if order and found:
+        page = _rows(engine.prepare(f"{text} OFFSET 2 LIMIT 3"), inverses)
+        assert [_text(row[places[0][0]]) for row in page] == [_text(row[places[0][0]]) for row in found[2:5]], text
+    return found
+
+
+def _text(term):
+    """Literals that differ only in their tags may come in either order."""
+    return getattr(term, "text", term)
 
 
 def _rows(plan, inverses):

@@ -243,6 +243,8 @@ class Patterns:
         return f"COUNT({'DISTINCT ' * count.distinct}{self.dialect.bytewise(value.key or value.term)})"
 
     def _closure(self, path: a.Closure, given: Bindings) -> Block:
+        if path.is_nested:
+            raise Unsupported
         start = self._known(path.start, given)
         if start is None and self._known(path.end, given):
             return self._closure(path.reverse, given)

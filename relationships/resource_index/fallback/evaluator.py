@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from relationships.resource_index import algebra as a
 from relationships.resource_index.algebra import Expression, Pattern, Var
@@ -17,6 +17,7 @@ from relationships.resource_index.fallback.expressions import Expressions, Solut
 from relationships.resource_index.session import Session
 from rucore import limits, sql
 from rucore.errors import Refusal
+from rucore.formats.ntriples import Term
 
 T = TypeVar("T")
 _Index = dict[Row, list[Solution]]
@@ -77,8 +78,8 @@ class Evaluator:
         match pattern:
             case a.Select():
                 return _named(pattern, self.rows(pattern, outer))
-            case a.Values():
-                return _named(pattern, pattern.rows)  # type: ignore[arg-type]
+            case a.Closure():
+                return self._closure(pattern)
             case a.Join():
                 return self._join(pattern, outer)
             case a.Union():
@@ -151,6 +152,36 @@ class Evaluator:
             index[tuple(solution[name] for name in names)].append(solution)
         return index
 
+    def _closure(self, path: a.Closure) -> Iterator[Solution]:
+        if isinstance(path.start, Var) and not isinstance(path.end, Var):
+            path = path.reverse
+        first, last = path.start, path.end
+        starts: Iterable[Any] = [first]
+        if isinstance(first, Var):
+            starts = (found[first.name] for found in self._solutions(path.starts(first), {}))
+        steps: dict[Term, list[Term]] = {}
+        for start in starts:
+            begun = {first.name: start} if isinstance(first, Var) else {}
+            for end in self._reached(path, start, steps):
+                if isinstance(last, Var) and begun.get(last.name, end) == end:
+                    yield begun | {last.name: end}
+                elif last == end:
+                    yield begun
+
+    def _reached(self, path: a.Closure, start: Term, steps: dict[Term, list[Term]]) -> set[Term]:
+        source, target = path.source.name, path.target.name
+        reached, latest = set() if path.modifier == "+" else {start}, {start}
+        while latest:
+            self.deadline.check()
+            unknown = [{source: node} for node in latest if node not in steps]
+            for solution, partners in self._partners(unknown, path.step, {}):
+                steps[solution[source]] = [partner[target] for partner in partners]
+            latest = {end for node in latest for end in steps[node]} - reached
+            reached |= latest
+            if path.modifier == "?":
+                break
+        return reached
+
     def _group(self, group: a.Group, outer: Solution) -> Iterator[Solution]:
         names = [key.name for key in group.keys]
         groups: _Index = {} if names else {(): []}
@@ -167,7 +198,7 @@ def _whole(pattern: Pattern) -> a.Select:
     return pattern if isinstance(pattern, a.Select) else a.Select(pattern, tuple(map(Var, sorted(pattern.possible))))
 
 
-def _named(pattern: a.Select | a.Values, rows: Iterable[Row]) -> Iterator[Solution]:
+def _named(pattern: a.Select, rows: Iterable[Row]) -> Iterator[Solution]:
     names = [variable.name for variable in pattern.variables]
     return ({name: term for name, term in zip(names, row, strict=True) if term is not None} for row in rows)
 
@@ -186,4 +217,5 @@ def _restricted(pattern: Pattern, values: a.Values) -> Pattern | None:
     if isinstance(pattern, a.Union):
         parts = [_restricted(part, values) for part in pattern.parts]
         return a.Union(tuple(filter(None, parts))) if all(parts) else None
-    return a.joined(values, pattern) if isinstance(pattern, a.Join | a.Match | a.Closure) else None
+    in_sql = isinstance(pattern, a.Join | a.Match) or (isinstance(pattern, a.Closure) and not pattern.is_nested)
+    return a.joined(values, pattern) if in_sql else None

@@ -1,0 +1,85 @@
+"""The queries that Fedora sites run, against Oxigraph in memory, on 1,000,000 triples.
+
+Each side is timed in this process, from the query's text to the bytes of its SPARQL JSON answer. A query that names
+an object names another in each round, as a site's pages do.
+"""
+
+import json
+import statistics
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import cycle
+
+import pyoxigraph
+
+from benchmarks.harness.bench import Bench
+from benchmarks.harness.site_queries import QUERIES, add_islandora_statements
+from benchmarks.harness.timing import Case, Result, compare, duration
+from relationships.resource_index import engine
+from relationships.resource_index.result_formats import write_json
+from rucore.formats.ntriples import write_ntriples
+
+# The library has some 32 triples for each object.
+_OBJECTS = 32_000
+_SECONDS_FOR_A_QUERY = 2
+
+
+def run(bench: Bench) -> Iterator[Result]:
+    bench.copy_of_library(_OBJECTS)
+    add_islandora_statements()
+    peer = _peer(bench)
+    yield Result("size of the graph", len(peer), at_least=bench.scaled(1_000_000), unit="triples")
+    ratios, firsts = [], []
+    for query in QUERIES:
+        texts = query.texts()
+        firsts.append(Case(partial(_ours, texts[0])).seconds(time.perf_counter))
+        start = time.perf_counter()
+        rows = _check(query.name, _ours(texts[0]), _theirs(peer, texts[0]))
+        rounds = min(max(round(_SECONDS_FOR_A_QUERY / (time.perf_counter() - start)), 5), 200)
+        cases = [_in_turn(answer, texts) for answer in (_ours, partial(_theirs, peer))]
+        result = compare(f"{query.name} ({rows:,} rows), against Oxigraph", *cases, at_most=3, rounds=rounds, warm_up=6)
+        ratios.append(result.value)
+        yield result
+    yield Result("geometric mean, against Oxigraph", statistics.geometric_mean(ratios), at_most=1)
+    detail = f"parsing and compiling included; the longest took {duration(max(firsts))}"
+    yield Result("median first run of a shape", statistics.median(firsts) * 1000, unit="ms", detail=detail)
+
+
+def _peer(bench: Bench) -> pyoxigraph.Store:
+    path, store = bench.folder() / "graph.nt", pyoxigraph.Store()
+    with engine.run(engine.prepare("SELECT * { ?s ?p ?o }")) as answer, path.open("w", encoding="utf-8") as file:
+        file.writelines(write_ntriples(answer.triples))
+    store.bulk_load(path=path)
+    return store
+
+
+def _ours(text: str) -> bytes:
+    with engine.run(engine.prepare(text)) as answer:
+        return "".join(write_json(answer)).encode()
+
+
+def _theirs(peer: pyoxigraph.Store, text: str) -> bytes:
+    found = peer.query(text)
+    assert isinstance(found, pyoxigraph.QuerySolutions)
+    return found.serialize(format=pyoxigraph.QueryResultsFormat.JSON) or b""
+
+
+def _in_turn(answer: Callable[[str], bytes], texts: list[str]) -> Case:
+    turns = cycle(texts)
+    return Case(lambda: answer(next(turns)))
+
+
+def _check(name: str, *answers: bytes) -> int:
+    """The number of rows, which must be the same on both sides. Oxigraph widens datatypes, so values are compared."""
+    ours, theirs = (
+        Counter(
+            frozenset((variable, term["value"]) for variable, term in row.items())
+            for row in json.loads(answer)["results"]["bindings"]
+        )
+        for answer in answers
+    )
+    if ours != theirs or not ours:
+        raise RuntimeError(f"The answers for “{name}” are empty or differ: {ours.total()} and {theirs.total()} rows.")
+    return ours.total()
