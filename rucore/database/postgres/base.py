@@ -19,7 +19,7 @@ _KEPT = 100
 class DatabaseWrapper(base.DatabaseWrapper):
     def init_connection_state(self) -> None:
         # psycopg skips its own setting up when a cursor is given the very same string again.
-        self._kept = lru_cache(_KEPT)(lambda query: (query, base.ServerBindingCursor(self.connection)))
+        self._kept = lru_cache(_KEPT)(lambda query: (query, base.ServerBindingCursor(self.connection)))  # type: ignore[call-arg]
         super().init_connection_state()
 
     def run_prepared(self, query: str, params: Sequence[Any]) -> CursorWrapper:
