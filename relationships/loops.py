@@ -9,9 +9,9 @@ from rucore import sql
 from rucore.errors import Refusal
 from rucore.formats.triples import Triple
 
-# After this many levels, ask whether the lower object has anything below it at all. That keeps the building
-# of a very deep chain linear, whichever end it is built from.
-_LEVELS_BEFORE_SHORTCUT = 8
+# A search upwards that has met this many objects also looks down from the lower one, and again each time that the
+# number doubles. It thus costs about as much as the smaller side, in whatever order a deep chain is built.
+_MET_BEFORE_LOOKING_DOWN = 8
 _LONGEST_PATH_SHOWN = 12
 
 
@@ -45,11 +45,12 @@ def prefetch_parents(edit: Edit, pids: Iterable[str]) -> None:
 
 def _path_up(edit: Edit, start: str, goal: str) -> list[str] | None:
     came_from: dict[str, str | None] = {start: None}
-    frontier, level = [start], 0
+    frontier, enough = [start], _MET_BEFORE_LOOKING_DOWN
     while frontier and goal not in came_from:
-        level += 1
-        if level == _LEVELS_BEFORE_SHORTCUT and not _may_have_children(edit, goal):
-            return None
+        if len(came_from) >= enough:
+            if not _may_lie_below(edit, start, goal, len(came_from)):
+                return None
+            enough = 2 * len(came_from)
         prefetch_parents(edit, frontier)
         steps = [(parent, child) for child in frontier for parent in _parents(edit, child)]
         fresh = {parent: child for parent, child in steps if parent not in came_from}
@@ -70,7 +71,17 @@ def _parents(edit: Edit, child: str) -> list[str]:
     return [parent for triple in stored + added for lower, parent in upward.steps(triple) if lower == child]
 
 
-def _may_have_children(edit: Edit, pid: str) -> bool:
+def _may_lie_below(edit: Edit, pid: str, top: str, most: int) -> bool:
+    """False only if `top` has fewer than `most` objects below it, and this is not one of them."""
     downward = edit.registry.to_parents.reverse
-    added = edit.added_from(pid, downward.forward) or edit.added_to(pid, downward.backward)
-    return bool(added or graph.first_neighbours(pid, downward, 1))
+    met = [top]
+    seen = {top}
+    for parent in met:
+        added = edit.added_from(parent, downward.forward) + edit.added_to(parent, downward.backward)
+        children = [child for triple in added for above, child in downward.steps(triple) if above == parent]
+        fresh = {*children, *graph.first_neighbours(parent, downward, most)} - seen
+        seen |= fresh
+        met += fresh
+        if pid in seen or len(seen) >= most:
+            return True
+    return False

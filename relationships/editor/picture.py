@@ -44,6 +44,17 @@ class Picture:
     groups_left_out: int
 
     @property
+    def one_sided(self) -> bool:
+        return len({cluster.x for cluster in self.clusters}) == 1
+
+    @property
+    def view_box(self) -> str:
+        """Without a side that is empty, which would fill a phone's screen."""
+        edges = [(self.centre[0], CENTRE_WIDTH), *((cluster.x, BOX_WIDTH) for cluster in self.clusters)]
+        left, right = min(x for x, _ in edges), max(x + width for x, width in edges)
+        return f"{left - _MARGIN} 0 {right - left + 2 * _MARGIN} {self.height}"
+
+    @property
     def centre(self) -> tuple[int, int]:
         return (WIDTH - CENTRE_WIDTH) // 2, self.height // 2 - BOX_HEIGHT // 2
 

@@ -71,6 +71,12 @@ on("input", "[data-filter]", (field) => {
 });
 on("keydown", "[data-filter]", (field, event) => event.key === "Enter" && event.preventDefault());
 
+// On a phone the picture scrolls sideways; start at the object itself.
+for (const picture of document.querySelectorAll(".picture")) {
+  const frame = picture.parentElement;
+  frame.scrollLeft = (frame.scrollWidth - frame.clientWidth) / 2;
+}
+
 // Another box for a Dublin Core element.
 on("click", "[data-another]", (button) => {
   const box = button.previousElementSibling.cloneNode();

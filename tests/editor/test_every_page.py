@@ -64,5 +64,5 @@ def test_queries_do_not_grow_with_the_store(manager, api, store, size):
         with CaptureQueriesContext(connection) as queries:
             assert (api if address.startswith("/api/") else manager).get(address).status_code == 200
         # PostgreSQL takes two queries for some searches that SQLite answers in one.
-        counts[address] = sum("MATERIALIZED" not in query["sql"] for query in queries)
+        counts[address] = sum("MATERIALIZED" not in str(query["sql"]) for query in queries)
     assert counts == QUERY_COUNTS

@@ -1,16 +1,13 @@
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.accessibility import check_accessible
 from tests.registry.ontology_files import TURTLE
 from tests.sites import PASSWORD
 
 
 def check(page, text):
-    """The page has loaded, is accessible, and needs no sideways scrolling."""
     expect(page.locator("main")).to_contain_text(text)
-    found = Axe().run(page)
-    assert not found.violations_count, found.generate_report()
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    check_accessible(page)
 
 
 def press(page, name, role="button"):

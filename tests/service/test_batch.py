@@ -65,6 +65,15 @@ def test_too_many_operations_name_the_limit(api):
     assert "RUCORE_MAX_BATCH_OPERATIONS" in problem["detail"]
 
 
+def test_deep_chain_built_out_of_order_is_checked_in_few_queries(api, store, django_assert_max_num_queries):
+    store.create(*(f"n{number}" for number in range(401)))
+    steps = [step(f"add n{number + 1} isPartOf n{number}") for number in range(400)]
+    batch(api, *steps[::2])
+    with django_assert_max_num_queries(4 * 200):
+        assert batch(api, *steps[1::2]).status_code == 200
+    refused(batch(api, step("add n100 isMemberOf n300")), 409, "loop")
+
+
 def test_queries_do_not_grow_with_the_operations(api, store, django_assert_max_num_queries):
     names = [f"n{number}" for number in range(200)]
     store.create(*names)
