@@ -23,7 +23,7 @@ def _as_typed(texts: list[str]) -> list[str]:
 class DescriptionForm(forms.Form):
     """Each Dublin Core value has a box of its own, and each element one spare."""
 
-    label = forms.CharField(required=False, help_text="The name by which lists and links show this object.")  # type: ignore[assignment]
+    label = forms.CharField(required=False, help_text="The name by which lists and links show this object.")
     owner = forms.CharField(required=False)
     state = forms.ChoiceField(choices=[(state, state) for state in STATES], required=False)
 

@@ -4,6 +4,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from rucore import sql
 from rucore.formats.triples import Literal, Triple
 from tests.forms import document
 from tests.routes import routes
@@ -63,6 +64,6 @@ def test_queries_do_not_grow_with_the_store(manager, api, store, size):
     for address in QUERY_COUNTS:
         with CaptureQueriesContext(connection) as queries:
             assert (api if address.startswith("/api/") else manager).get(address).status_code == 200
-        # PostgreSQL takes two queries for some searches that SQLite answers in one.
-        counts[address] = sum("MATERIALIZED" not in str(query["sql"]) for query in queries)
+        # PostgreSQL's text search takes one query more than SQLite's.
+        counts[address] = len(queries) - (sql.is_postgres() and address.startswith("/search/"))
     assert counts == QUERY_COUNTS
