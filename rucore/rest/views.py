@@ -15,6 +15,7 @@ from rucore import limits
 from rucore.access import keys
 from rucore.access.actors import Actor
 from rucore.errors import Refusal, quoted
+from rucore.rest.chunks import join_chunks
 from rucore.rest.parameters import validated
 
 _FORMS = ("application/x-www-form-urlencoded", "multipart/form-data")
@@ -38,6 +39,7 @@ class KeyedView(APIView):
         super().initial(request, *args, **kwargs)
         length = request.META.get("CONTENT_LENGTH") or ""
         limits.BODY_BYTES.check(int(length) if length.isdecimal() else 0, status=413)
+        join_chunks(request._request, limits.BODY_BYTES)
         self._body: dict[str, Any] | None = None
         self.actor = keys.authenticate(self._secret(request))
         # For the request log.
@@ -94,8 +96,6 @@ def _read_body(request: Request) -> dict[str, Any]:
             raise Refusal("invalid", "This route takes no files. Send the values as plain fields.")
         return single_values(form)
     if not plain.body:
-        if "chunked" in plain.headers.get("Transfer-Encoding", ""):
-            raise Refusal("invalid", "Send the body with a Content-Length header.", status=411)
         return {}
     try:
         # `curl -d '{…}'` calls its JSON a form, and no field name of ours starts with a brace.

@@ -77,3 +77,10 @@ def test_wrong_address_and_wrong_method_are_problem_documents(api):
 def test_health_and_schema_need_no_key(client):
     assert client.get("/healthz").status_code == 200
     assert ADD in client.get("/api/schema", headers={"Accept": "application/json"}).json()["paths"]
+
+
+def test_chunked_body_is_read_up_to_the_limit(site):
+    site.env["RUCORE_MAX_BODY_BYTES"] = "100"
+    with site.start().client() as client:
+        assert client.post("/api/objects", content=iter([b'{"label":', b' "In pieces"}'])).status_code == 201
+        assert client.post("/api/objects", content=iter([b" " * 60] * 2)).status_code == 413
