@@ -75,8 +75,8 @@ def test_a_document_with_no_problem_means_the_same_to_an_rdf_parser(chosen):
 
     reading = examine(document, "t:a", "RELS-EXT")
 
-    # rdflib cannot take a malformed base, even one that nothing uses.
-    if not reading.problems and 'base="http://["' not in document:
+    # rdflib cannot take a malformed base or namespace, even one that nothing uses.
+    if not (reading.problems or '"http://["' in document or '"a b"' in document):
         assert set(map(with_uris, reading.triples)) == {
             (str(subject), str(predicate), plain(target))
             for subject, predicate, target in rdflib.Graph().parse(data=document, format="xml")

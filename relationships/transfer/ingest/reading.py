@@ -6,9 +6,10 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from io import BufferedReader
 from itertools import groupby
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, cast
 
 from relationships.transfer.ingest import bare_rels, recognition
 from relationships.transfer.ingest.catalogue import Catalogue, unopened
@@ -183,7 +184,7 @@ class Reader:
 
     def _digest(self, entry: Entry) -> bytes:
         with entry.open(self.catalogue.spool) as stream:
-            return hashlib.file_digest(stream, "sha256").digest()  # type: ignore[arg-type]
+            return hashlib.file_digest(cast(BufferedReader, stream), "sha256").digest()
 
 
 def _problems(name: str, read: FedoraObject) -> Sequence[Problem]:
