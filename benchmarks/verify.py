@@ -1,4 +1,4 @@
-"""Verify as the store grows, against ingest, and on a very deep chain; then repairs and the Health pages."""
+"""Repairs and verify as the store grows, verify against ingest and on a very deep chain, and the Health pages."""
 
 import statistics
 import subprocess
@@ -38,10 +38,11 @@ class Cost(NamedTuple):
 
 def run(bench: Bench) -> Iterator[Result]:
     start_up = _verify(bench.empty_store(), status=0, rounds=3).seconds
+    # First, since PostgreSQL copies a library only while nothing is connected to it.
+    yield from _repair(bench, start_up)
     yield from _growth(bench, start_up)
     yield _against_ingest(bench)
     yield from _chain(bench)
-    yield from _repair(bench, start_up)
     yield from _pages(bench)
 
 

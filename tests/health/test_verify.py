@@ -4,6 +4,7 @@ import pytest
 
 from relationships.edits import editing
 from relationships.health import areas
+from relationships.planner import refresh_statistics
 from rucore.formats.namespaces import DC, MODEL, VIEW, XSD
 from rucore.formats.triples import Triple
 from tests.health.damage import PAGE_OF, SEQUENCE, findings, found, make_unreadable, numbered, text
@@ -80,6 +81,8 @@ def test_a_chain_ten_thousand_deep_is_no_loop_until_it_is_closed(store):
         edit.prefetch(chain)
         for link in chain:
             edit.insert(link)
+    # As ingest does. Autovacuum may have told PostgreSQL that the tables are empty.
+    refresh_statistics()
     assert findings("loop") == []
     store.state("10000 isPartOf 0")
     [loop] = findings("loop")
