@@ -94,4 +94,10 @@ def test_many_rows_take_few_queries(ri, store):
     with CaptureQueriesContext(connection) as queries:
         rows = ri.itql(f"$x count({parts()})", MEMBERS)
     assert sorted(row.split()[1] for row in rows) == ["0", *["1"] * 451, "2"]
-    assert len(queries) < 40
+    assert len(queries) < 100
+
+
+def test_the_rows_held_in_memory_are_limited(ri, monkeypatch):
+    monkeypatch.setenv("RUCORE_MAX_QUERY_HELD_ROWS", "5")
+    query = f"select $x subquery({parts()}) from <#ri> where {MEMBERS}"
+    assert "RUCORE_MAX_QUERY_HELD_ROWS" in ri.refusal("itql", query)

@@ -40,6 +40,7 @@ def test_parameters_may_be_split_between_the_url_and_a_form(ri, parts):
         ({"limit": "2"}, "aa"),
         ({"limit": "2", "distinct": "on"}, "ab"),
         ({"limit": "", "distinct": "0"}, "ab"),
+        ({"limit": "unlimited"}, "aab"),
         ({"limit": "-1", "distinct": "False"}, "aab"),
         ({"limit": "0", "distinct": "off", "flush": "TRUE", "stream": "on"}, "aab"),
     ],

@@ -25,6 +25,7 @@ def parts(store):
         f"prefix r:<{REL}> SELECT ?x {{ ?x <r:isPartOf> <fedora:t:a> }}",
         f"PREFIX r: <{REL}> PREFIX s: <{REL}> SELECT ?x {{ ?x r:isPartOf <fedora:t:a> ; s:isPartOf ?y }}",
         f"PREFIX fedora: <{REL}> SELECT ?x {{ ?x fedora:isPartOf <fedora:t:a> }}",
+        "SELECT\xa0?x\u2003{ ?x\xa0<fedora-rels-ext:isPartOf> <fedora:t:a> }",
         "# it's <fedora: \"\nSELECT ?x { ?x <fedora-rels-ext:isPartOf> <fedora:t:a> } # :)",
         "SELECT ?x { ?x <fedora-model:label> ?label LET (?same := (?label = 'B')) FILTER(?same) }",
         "SELECT ?x { ?x <fedora-model:label> ?l FILTER(?l<'C'&&?l>'A') }",
@@ -100,7 +101,7 @@ def test_a_table_as_triples_is_its_first_three_columns(ri, parts):
 
 def test_a_fault_is_placed_in_the_text_as_sent(ri):
     query = "SELECT ?x {\n ?x <dc:title> ?t ; <fedora-model:label> ?l } ORDER ?x"
-    assert ri.refusal("sparql", query).startswith(("Line 2, column 47: ", "Line 2, column 53: "))
+    assert ri.refusal("sparql", query).startswith("Line 2, column 47: ")
 
 
 def test_nothing_can_be_changed(ri, parts, store):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from relationships.resource_index.answers import Answer, Row
+from relationships.resource_index.deadline import Deadline
 from relationships.resource_index.parsing import QueryError
 from relationships.resource_index.risearch.aliases import Aliases
 from relationships.resource_index.risearch.queries import TRIPLE_COLUMNS, Compiled, Query, Reshaped, translated
@@ -53,7 +54,9 @@ def with_template(query: Query, template: str) -> Query:
         raise Refusal("invalid", f"The template names {quoted(min(unknown))}, which the query does not select.")
 
     def fill(answer: Answer) -> Iterator[Row]:
+        deadline = Deadline()
         for number, row in enumerate(answer.rows):
+            deadline.check()
             values: dict[str, Term | None] = {name: f"_:r{number}n{index}" for index, name in enumerate(blank)}
             values.update(zip(table.variables, row, strict=True))
             made = (tuple(values[t.name] if isinstance(t, Variable) else t for t in pattern) for pattern in patterns)

@@ -26,6 +26,7 @@ _TOKEN = re.compile(
     | <(?P<uri>{_URI})>
     | (?P<typed>\^\^)?(?P<prefix>{_PREFIX}):(?P<name>{_LOCAL_NAME})
     | (?P<bracket>[()])
+    | (?P<pasted_space>[^\S \t\r\n])
     | [^\W\d_][\w.\-]*+
     """,
     re.VERBOSE | re.DOTALL | re.IGNORECASE,
@@ -82,8 +83,8 @@ class _Rewritten:
 
     def _standard(self, token: re.Match[str]) -> str:
         self.names_index |= token["uri"] == "#ri" or bool(token["graph"])
-        if token["graph"]:
-            return ""
+        if token["graph"] or token["pasted_space"]:
+            return " "
         if token["uri"] is not None:
             return spell_uri(self._aliases.expand(token["uri"]))
         if token["declared"] is not None:

@@ -67,7 +67,10 @@ def _text(given: Parameters, name: str) -> str:
 
 
 def _limit(given: Parameters) -> int | None:
-    text = given.get("limit", "").strip() or "0"
+    text = given.get("limit", "").strip()
+    # Islandora hands tuque this word, which only PHP 7 and older took for 0.
+    if text in ("", "unlimited"):
+        return None
     if not re.fullmatch("[+-]?[0-9]{1,10}", text):
         raise Refusal("invalid", f"limit must be a whole number of at most 10 digits, not {quoted(text)}.")
     return int(text) if int(text) > 0 else None

@@ -59,7 +59,7 @@ class Command(StoreCommand):
         decoded = decode(data)
         if decoded.guessed:
             self.say(f"The query is not in UTF-8, and was read as {decoded.guessed}.")
-        return decoded.text.replace("\r\n", "\n")
+        return decoded.text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _answer(query: Query, name: str | None, inverses: bool) -> tuple[Answer, Iterator[str]]:
