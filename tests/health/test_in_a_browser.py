@@ -1,14 +1,10 @@
 """A manager's way through the Health pages, in Chromium against a real server and its job worker."""
 
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from relationships.health.repairs import BATCH
+from tests.accessibility import check_accessible
 from tests.health.damage import rels
-
-
-def check_accessible(page):
-    assert [violation["id"] for violation in Axe().run(page).response["violations"]] == []
 
 
 def load_damage(site):

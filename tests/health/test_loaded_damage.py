@@ -1,7 +1,6 @@
 """Damage that comes in with files, from the load to the repair."""
 
 import io
-from base64 import b64encode
 from collections import Counter
 from contextlib import suppress
 
@@ -10,7 +9,7 @@ from django.core.management import CommandError, call_command
 
 from ontology_registry import registry
 from relationships import ordering
-from rucore.formats.namespaces import FOXML, ISLANDORA, REL
+from rucore.formats.namespaces import ISLANDORA, REL
 from rucore.objects import storage
 from tests.health.damage import findings, found, offers, page_of, rels, repair, words
 
@@ -95,12 +94,7 @@ def test_of_three_half_pairs_one_is_completed_one_removed_and_one_left(store, lo
 
 def test_one_truncated_datastream_spoils_only_its_object_until_it_is_mended(store, load, tmp_path, manager, api):
     whole = rels("cut", link("isPartOf", "o0"))
-    (tmp_path / "cut.xml").write_text(
-        f'<digitalObject xmlns="{FOXML}" VERSION="1.1" PID="t:cut"><objectProperties/>'
-        '<datastream ID="RELS-EXT" CONTROL_GROUP="M"><datastreamVersion ID="RELS-EXT.0" MIMETYPE="application/rdf+xml">'
-        f"<binaryContent>{b64encode(whole[:-25].encode()).decode()}</binaryContent>"
-        "</datastreamVersion></datastream></digitalObject>"
-    )
+    (tmp_path / "cut.xml").write_text(whole[:-25])
     load(**{f"o{number}": "" for number in range(9)})
     assert [(f["kind"], f["pid"]) for f in findings()] == [("unreadable", "t:cut")]
     for number in range(9):
