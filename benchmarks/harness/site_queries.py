@@ -1,5 +1,6 @@
 """Queries of the kinds that Islandora, eulfedora and rubydora send, written for the library in standard SPARQL."""
 
+from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 from benchmarks.harness.library import LARGE, ROOT
@@ -13,6 +14,7 @@ from rucore.formats.triples import Literal, Triple
 
 _NAMESPACES = {"model": MODEL, "view": VIEW, "rel": REL, "rucore": RUCORE, "isl": ISLANDORA, "dc": DC, "xsd": XSD}
 _OBJECTS_IN_TURN = 50
+_FIRST_EMBARGO = datetime(2020, 1, 1, tzinfo=UTC)
 
 
 class SiteQuery(NamedTuple):
@@ -21,13 +23,16 @@ class SiteQuery(NamedTuple):
     # A pattern for the objects, ?it, that take turns in the place of IT.
     objects: str = ""
 
+    def about(self, uri: str) -> str:
+        return _declared(self.text).replace("<IT>", f"<{uri}>")
+
     def texts(self) -> list[str]:
         if not self.objects:
             return [_declared(self.text)]
         plan = engine.prepare(
             _declared(f"SELECT DISTINCT ?it {{ {self.objects} }} ORDER BY ?it LIMIT {_OBJECTS_IN_TURN}")
         )
-        return [_declared(self.text).replace("<IT>", f"<{uri}>") for (uri,) in engine.run(plan).rows]
+        return [self.about(str(uri)) for (uri,) in engine.run(plan).rows]
 
 
 def _declared(text: str) -> str:
@@ -42,7 +47,7 @@ def add_islandora_statements() -> None:
                 edit.insert(Triple(pid, f"{ISLANDORA}isViewableByRole", Literal(("staff", "reader")[number % 20 > 0])))
                 edit.insert(Triple(pid, f"{ISLANDORA}isViewableByUser", Literal(f"user{number % 70}")))
             if number % 50 == 0:
-                until = Literal(f"20{20 + number // 50 % 15}-06-01T00:00:00Z", f"{XSD}dateTime")
+                until = Literal(f"{_FIRST_EMBARGO + timedelta(hours=4 * number):%Y-%m-%dT%H:%M:%SZ}", f"{XSD}dateTime")
                 edit.insert(Triple(pid, f"{ISLANDORA}embargo-until", until))
     refresh_statistics()
     if sql.is_postgres():
@@ -72,7 +77,8 @@ QUERIES = [
     SiteQuery(
         "the newest in a large collection",
         f"""SELECT ?object ?title ?created {{
-            {{ ?object rel:isMemberOfCollection <{FEDORA}{LARGE}> }} UNION {{ ?object rel:isMemberOf <{FEDORA}{LARGE}> }}
+            {{ ?object rel:isMemberOfCollection <{FEDORA}{LARGE}> }}
+            UNION {{ ?object rel:isMemberOf <{FEDORA}{LARGE}> }}
             ?object model:label ?title ; model:createdDate ?created ; model:state model:Active
         }} ORDER BY DESC(?created) ?object LIMIT 20""",
     ),

@@ -1,15 +1,17 @@
 """The W3C's formats for query results."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from json.encoder import encode_basestring as json_string
 from typing import NamedTuple
 
 from relationships.resource_index.answers import Answer, Form
 from relationships.resource_index.fedora_formats import literal_attributes, write_rdf_xml, xml_text
+from rucore import sql
 from rucore.formats import ntriples
 from rucore.formats.ntriples import Term
 
+_ROWS_AT_ONCE = 250
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 
 
@@ -20,18 +22,28 @@ def write_json(answer: Answer) -> Iterator[str]:
     names = [json_string(name) for name in answer.variables]
     yield f'{{"head":{{"vars":[{",".join(names)}]}},"results":{{"bindings":['
     comma = ""
-    for row in answer.rows:
-        cells = [f"{name}:{_json_term(term)}" for name, term in zip(names, row, strict=True) if term is not None]
-        yield f"{comma}\n{{{','.join(cells)}}}"
+    for batch in sql.chunks(answer.rows, _ROWS_AT_ONCE):
+        columns = map(_json_cells, names, zip(*batch, strict=True))
+        rows = [cells[1:] for cells in map("".join, zip(*columns, strict=True))] or [""] * len(batch)
+        yield comma + "\n{" + "},\n{".join(rows) + "}"
         comma = ","
     yield "\n]}}\n"
 
 
+def _json_cells(name: str, column: Sequence[Term | None]) -> list[str]:
+    """Each with a comma before it. Going by columns, with URIs done in line, halves the time of a long answer."""
+    return [
+        f',{name}:{{"type":"uri","value":{json_string(term)}}}'
+        if type(term) is str and term[:2] != "_:"
+        else ("" if term is None else f",{name}:{_json_term(term)}")
+        for term in column
+    ]
+
+
 def _json_term(term: Term) -> str:
+    """A blank node or a literal."""
     if isinstance(term, str):
-        if term.startswith("_:"):
-            return f'{{"type":"bnode","value":{json_string(term[2:])}}}'
-        return f'{{"type":"uri","value":{json_string(term)}}}'
+        return f'{{"type":"bnode","value":{json_string(term[2:])}}}'
     text, datatype, language = term
     if datatype:
         return f'{{"type":"literal","value":{json_string(text)},"datatype":{json_string(datatype)}}}'

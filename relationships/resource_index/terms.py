@@ -74,7 +74,7 @@ class Terms:
         prefix = parsed.prefix or ""
         if prefix not in self._prefixes:
             raise Fault(
-                f"The prefix {quoted(prefix + ':')} is not declared. Add a line such as PREFIX {prefix}: <…> at the top.",
+                f"The prefix {quoted(prefix + ':')} is not declared. Add PREFIX {prefix}: <…> at the top.",
                 rf"(?<![\w.:-]){re.escape(prefix)}:",
             )
         return self._prefixes[prefix] + (parsed.localname or "").replace("\\", "")

@@ -110,10 +110,10 @@ def derived(record):
         yield part, f"{MODEL}state", MODEL + {"A": "Active", "I": "Inactive", "D": "Deleted"}[stream.state]
         if record.origin == "foxml-1.0":
             yield uri, f"{MODEL}hasDatastream", part
-    for name, value in record.properties:
+    for name, value in record.properties if record.origin == "foxml-1.0" else ():
         if name == f"{MODEL}contentModel":
             yield from [(uri, name, Literal(value)), (uri, f"{MODEL}cModel", Literal(value))]
-        else:
+        elif name in (f"{RDF}type", f"{MODEL}usesBMech"):
             yield uri, name, value if value.startswith(FEDORA) else MODEL + value
 
 

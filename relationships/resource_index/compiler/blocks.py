@@ -16,6 +16,7 @@ from relationships.resource_index.compiler.values import (
     encoded_value,
     literal_value,
     moment_value,
+    uri_value,
 )
 
 Bindings = Mapping[str, Value]
@@ -77,7 +78,7 @@ def bounded(sql: str) -> str:
 
 
 class Column(NamedTuple):
-    """How a variable passes out of a subquery: as a time, as the text of literals of one datatype, or encoded."""
+    """How a variable passes out of a subquery: as a time, as bare text if that says all, or else encoded."""
 
     kinds: Kind
     tags: Tags
@@ -92,17 +93,19 @@ class Column(NamedTuple):
             kinds |= value.kinds
         datatypes = {value.datatype for value in values if value.kinds}
         datatype = datatypes.pop() if len(datatypes) == 1 else None
-        is_moment = bool(values) and all(value.moment for value in values)
+        is_moment = bool(values) and all(value.is_stored_moment for value in values)
         return cls(kinds, any_tags(values), any(value.optional for value in values), datatype, is_moment)
 
     def write(self, value: Value, dialect: Dialect) -> str:
         if self.is_moment:
             return value.moment
-        return dialect.bytewise(value.term if self.datatype is None else value.text)
+        return dialect.bytewise(value.text if self.datatype is not None or self.kinds == Kind.OTHER_URI else value.term)
 
     def read(self, sql: str, table: Table, dialect: Dialect) -> Value:
         if self.is_moment:
             value = moment_value(sql, dialect)
+        elif self.kinds == Kind.OTHER_URI:
+            value = uri_value(sql)
         elif self.datatype is None:
             value = encoded_value(sql, self.kinds, self.tags, dialect)
         else:

@@ -20,7 +20,7 @@ def number(value: Value, dialect: Dialect) -> str:
         if isinstance(found, float) and math.isnan(found):
             raise Unsupported
         return "" if found is None else dialect.number_constant(found)
-    readings = {xsd.INTEGERS: dialect.whole(value.text), xsd.FRACTIONS: dialect.number(value.text)}
+    readings = {xsd.INTEGERS: dialect.whole(value.literal_text), xsd.FRACTIONS: dialect.number(value.literal_text)}
     return value.number or by_datatype(value, readings)
 
 
@@ -28,7 +28,7 @@ def moment(value: Value, dialect: Dialect) -> str:
     if isinstance(value.constant, Literal):
         found = xsd.moment_of(value.constant)
         return dialect.moment_constant(found) if found else ""
-    return value.moment or by_datatype(value, {(xsd.DATE_TIME,): dialect.moment(value.text)})
+    return value.moment or by_datatype(value, {(xsd.DATE_TIME,): dialect.moment(value.literal_text)})
 
 
 def day(value: Value, dialect: Dialect) -> str:
@@ -41,19 +41,21 @@ def day(value: Value, dialect: Dialect) -> str:
 def truth(value: Value, _: Dialect) -> str:
     if isinstance(value.constant, Literal) and xsd.truth_of(value.constant) is None:
         return ""
-    reading = f"CASE WHEN {value.text} IN ('true', '1') THEN 1 WHEN {value.text} IN ('false', '0') THEN 0 END"
+    reading = (
+        f"CASE WHEN {value.literal_text} IN ('true', '1') THEN 1 WHEN {value.literal_text} IN ('false', '0') THEN 0 END"
+    )
     return by_datatype(value, {(xsd.BOOLEAN,): reading})
 
 
 def string(value: Value, dialect: Dialect) -> str:
     if isinstance(value.constant, Literal) and xsd.string_of(value.constant) is None:
         return ""
-    return by_datatype(value, {xsd.STRINGS: dialect.bytewise(value.text)})
+    return by_datatype(value, {xsd.STRINGS: dialect.bytewise(value.literal_text)})
 
 
 def midnight(value: Value) -> str:
     """The text of a date as that of a time."""
-    return f"(substr({value.text}, 1, 10) || 'T00:00:00' || substr({value.text}, 11))"
+    return f"(substr({value.literal_text}, 1, 10) || 'T00:00:00' || substr({value.literal_text}, 11))"
 
 
 def by_datatype(value: Value, readings: dict[tuple[str, ...], str]) -> str:

@@ -30,6 +30,10 @@ class Dialect(ABC):
         """Text that compares by code point, whatever the database's locale."""
         return text
 
+    def any_in_group(self, value: str) -> str:
+        """A value that is the same throughout a group, though it is not a key of it."""
+        return value
+
     @abstractmethod
     def lateral(self, select: str, alias: str, width: int) -> tuple[str, list[str], str]:
         """A subquery that reads the tables before it: a FROM item, its columns, and a column that is never NULL."""
@@ -176,6 +180,9 @@ class Postgres(Dialect):
 
     def bytewise(self, text: str) -> str:
         return f'CAST({text} AS TEXT) COLLATE "C"'
+
+    def any_in_group(self, value: str) -> str:
+        return f"MIN({value})"
 
     def lateral(self, select: str, alias: str, width: int) -> tuple[str, list[str], str]:
         return f"LATERAL ({select}) {alias}", [f"{alias}.c{place}" for place in range(width)], f"{alias}.one"

@@ -105,7 +105,7 @@ def _words(value: Value) -> str:
     """The text of a string, with a language or without."""
     if comparisons.is_text(value):
         return value.text
-    return f"CASE WHEN {value.tag} IN ('', '{xsd.STRING}') OR {_has_language(value)} THEN {value.text} END"
+    return f"CASE WHEN {value.tag} IN ('', '{xsd.STRING}') OR {_has_language(value)} THEN {value.literal_text} END"
 
 
 def _has_language(value: Value) -> str:
@@ -131,8 +131,8 @@ def _datatype(_: Dialect, value: Value) -> Value:
 
 def _as_integer(dialect: Dialect, value: Value) -> Value:
     readings = {
-        (*xsd.STRINGS, *xsd.INTEGERS): dialect.whole(f"trim({value.text})"),
-        xsd.FRACTIONS: dialect.truncated(dialect.number(value.text)),
+        (*xsd.STRINGS, *xsd.INTEGERS): dialect.whole(f"trim({value.literal_text})"),
+        xsd.FRACTIONS: dialect.truncated(dialect.number(value.literal_text)),
         (xsd.BOOLEAN,): comparisons.truth(value, dialect) or "0 + NULL",
     }
     number = by_datatype(value, readings)
@@ -142,11 +142,12 @@ def _as_integer(dialect: Dialect, value: Value) -> Value:
 def _as_moment(dialect: Dialect, value: Value) -> Value:
     if value.moment:
         return value
-    trimmed = f"trim({value.text})"
+    trimmed = f"trim({value.literal_text})"
     text = by_datatype(value, {(*xsd.STRINGS, xsd.DATE_TIME): trimmed, (xsd.DATE,): comparisons.midnight(value)})
     if not text:
         return v.UNBOUND
-    return v.literal_value(text, xsd.DATE_TIME).where(f"{dialect.moment(text)} IS NOT NULL")
+    moment = dialect.moment(text)
+    return replace(v.literal_value(text, xsd.DATE_TIME).where(f"{moment} IS NOT NULL"), moment=moment)
 
 
 def _coalesce(dialect: Dialect, first: Value, *others: Value) -> Value:

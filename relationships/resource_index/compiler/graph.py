@@ -99,12 +99,12 @@ class Graph:
     def _statements(self, predicates: list[str] | None) -> Source:
         table, subject, target = self._statement_row()
         column = f"{table.alias}.predicate_id"
-        conditions = [f"{column} IN ({predicate_list(predicates)})"] if predicates else []
+        predicate = replace(v.uri_value(f"(SELECT uri FROM predicate WHERE id = {column})"), predicate_id=column)
+        conditions = [one_of(predicate, predicates, self.dialect)] if predicates else []
         if predicates is None or HAS_MODEL in predicates:
             # Every object has this one, stated or not.
             implied = [f"{column} = {predicate_id(HAS_MODEL)}", one_of(target, [ANY_OBJECT], self.dialect)]
             conditions.append(negated(both([*implied, self.dialect.position(subject.term, "'/'") + " = 0"])))
-        predicate = replace(v.uri_value(f"(SELECT uri FROM predicate WHERE id = {column})"), predicate_id=column)
         if predicates and len(predicates) == 1:
             predicate = self._constant(predicates[0])
         return Source(Block([table], conditions), subject, predicate, target)
@@ -120,7 +120,8 @@ class Graph:
             term=f"""CASE WHEN {is_node} THEN {key} WHEN {row}.is_literal """
             f"""THEN '"' || {tag} || '{SEPARATOR}' || {row}.text ELSE '<' || {row}.text END""",
             text=f"CASE WHEN {is_node} THEN '{FEDORA}' || {key} ELSE {row}.text END",
-            tag=f"CASE WHEN {is_node} OR NOT {row}.is_literal THEN '{RESOURCE}' ELSE {tag} END",
+            tag=f"CASE WHEN {row}.is_literal THEN {tag} ELSE '{RESOURCE}' END",
+            lexical=f"{row}.text",
             tags=None,
             key=key,
             origin=row,
@@ -189,15 +190,17 @@ class Graph:
         predicate = v.uri_value(f"{row}.element", DC)
         if len(predicates) < len(DUBLIN_CORE):
             conditions.insert(0, one_of(predicate, predicates, self.dialect))
+        text = f"{row}.value"
         if predicates == [IDENTIFIER] and target:
-            # The form in which identifiers are indexed.
-            conditions.insert(0, f"substr({row}.value, 1, 100) = substr({target.text}, 1, 100)")
+            # The form in which identifiers are indexed. SQLite would fold a test of the bare column into it.
+            conditions.insert(0, f"substr({text}, 1, 100) = substr({target.text}, 1, 100)")
+            text = f"({text} || '')"
         tag = f"CASE WHEN {row}.language = '' THEN '' ELSE '@' || {row}.language END"
         return Source(
             Block([table], conditions),
             v.node_value(f"{row}.pid", Kind.OBJECT),
             self._constant(predicates[0]) if len(predicates) == 1 else predicate,
-            replace(v.tagged_value(f"{row}.value", tag, v.TEXTUAL), origin=row),
+            replace(v.tagged_value(text, tag, v.TEXTUAL), origin=row),
         )
 
     def _old_property(self, uri: str, rows: Mapping[str, str]) -> Source:

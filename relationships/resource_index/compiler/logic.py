@@ -8,14 +8,14 @@ ERROR = "CAST(NULL AS BOOLEAN)"
 
 
 def both(conditions: Sequence[str]) -> str:
-    kept = [condition for condition in conditions if condition != TRUE]
+    kept = [condition for condition in dict.fromkeys(conditions) if condition != TRUE]
     if FALSE in kept or not kept:
         return FALSE if kept else TRUE
     return kept[0] if len(kept) == 1 else f"({' AND '.join(kept)})"
 
 
 def some(conditions: Sequence[str]) -> str:
-    kept = [condition for condition in conditions if condition != FALSE]
+    kept = [condition for condition in dict.fromkeys(conditions) if condition != FALSE]
     if TRUE in kept or not kept:
         return TRUE if kept else FALSE
     return kept[0] if len(kept) == 1 else f"({' OR '.join(kept)})"

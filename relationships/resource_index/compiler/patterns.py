@@ -4,7 +4,7 @@ A pattern is compiled with the values that the tables before it have *given* to 
 the solutions that agree with them. So the indexes are used at any depth of UNION and OPTIONAL.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from relationships.resource_index import algebra as a
@@ -96,13 +96,16 @@ class Patterns:
         return given.get(node.name) if isinstance(node, Var) else v.constant_value(node, self.dialect)
 
     def _match(self, match: a.Match, given: Bindings) -> Block:
-        subject, target = self._known(match.subject, given), self._known(match.object, given)
-        sources = self.graph.sources(match.choices(match.predicate), subject, target)
-        blocks = [block for source in sources if not (block := self._matching(match, source, given)).empty]
+        blocks = self._sources(match, given)
         if len(blocks) > 1 and match.certain <= given.keys():
             # No triple is in two sources.
             return Block([], [some([block.exists() for block in blocks])], dict(given))
         return self._union(blocks, given)
+
+    def _sources(self, match: a.Match, given: Bindings) -> list[Block]:
+        subject, target = self._known(match.subject, given), self._known(match.object, given)
+        sources = self.graph.sources(match.choices(match.predicate), subject, target)
+        return [block for source in sources if not (block := self._matching(match, source, given)).empty]
 
     def _matching(self, match: a.Match, source: Source, given: Bindings) -> Block:
         block = source.block
@@ -223,16 +226,39 @@ class Patterns:
         return self.build.subquery(select, columns, lateral=False)
 
     def _group(self, group: a.Group) -> Block:
-        inner = self.block(group.pattern, {})
-        columns = {key.name: Column.holding([inner.value(key.name)]) for key in group.keys}
-        counts = [f"{self._count(count, inner)} AS n{place}" for place, count in enumerate(group.aggregates)]
-        select = inner.select([*self.build.outputs(inner, columns), *counts])
-        if columns:
-            select += f" GROUP BY {', '.join(_places(len(columns)))}"
+        """Where it can, it counts in each branch of a union and then adds up, as an index has a branch in order."""
+        separable = not any(count.distinct for count in group.aggregates)
+        branches = (self._branches(group.pattern) if separable else []) or [self.block(group.pattern, {})]
+        columns = {key.name: Column.holding([branch.value(key.name) for branch in branches]) for key in group.keys}
+        select = " UNION ALL ".join(self._counted(group, branch, columns) for branch in branches)
+        if len(branches) > 1:
+            keys = [f"c{place}" for place in range(len(columns))]
+            sums = [f"SUM(n{place}) AS n{place}" for place in range(len(group.aggregates))]
+            select = f"SELECT {', '.join([*keys, '1 AS one', *sums])} FROM ({select}) {self.build.alias()}"
+            select += f" GROUP BY {', '.join(keys)}" if keys else ""
         block = self.build.subquery(select, columns, lateral=False)
         for place, count in enumerate(group.aggregates):
             block.values[count.variable.name] = v.integer_value(f"{block.tables[0].alias}.n{place}")
         return block
+
+    def _branches(self, pattern: Pattern) -> list[Block]:
+        if isinstance(pattern, a.Union):
+            return [block for part in pattern.parts for block in self._branches(part)]
+        return self._sources(pattern, {}) if isinstance(pattern, a.Match) else [self.block(pattern, {})]
+
+    def _counted(self, group: a.Group, block: Block, columns: Mapping[str, Column]) -> str:
+        outputs, keys = [], []
+        for place, (name, column) in enumerate(columns.items()):
+            value = block.value(name)
+            written, indexed = column.write(value, self.dialect), value.key or value.predicate_id
+            outputs.append(f"{self.dialect.any_in_group(written) if indexed else written} AS c{place}")
+            if value.constant is None:
+                keys.append(indexed or str(place + 1))
+        counts = [f"{self._count(count, block)} AS n{place}" for place, count in enumerate(group.aggregates)]
+        select = block.select([*outputs, "1 AS one", *counts, "COUNT(*) AS size"])
+        if keys:
+            return f"{select} GROUP BY {', '.join(keys)}"
+        return f"{select} HAVING COUNT(*) > 0" if columns else select
 
     def _count(self, count: a.Aggregate, block: Block) -> str:
         if count.name != "COUNT" or (count.argument is None and count.distinct):

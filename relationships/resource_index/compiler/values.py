@@ -46,8 +46,12 @@ class Value:
     # The rest are short cuts that only some values have.
     key: str = ""
     predicate_id: str = ""
+    # The same as `text`, if it is a literal.
+    lexical: str = ""
     number: str = ""
     moment: str = ""
+    # Its text can be worked out from `moment`.
+    is_stored_moment: bool = False
     # A datastream's PID and ID.
     parts: tuple[str, str] | None = None
     # A URI's fixed beginning, and SQL for the rest.
@@ -61,6 +65,10 @@ class Value:
     def node(self) -> str:
         """Equal to a `subject` or `pid` column just when it is that object or datastream."""
         return self.key or self.term
+
+    @property
+    def literal_text(self) -> str:
+        return self.lexical or self.text
 
     @property
     def datatype(self) -> str | None:
@@ -78,7 +86,8 @@ class Value:
             return sql and f"CASE WHEN {condition} THEN {sql} END"
 
         term, text, number, moment = map(guarded, (self.term, self.text, self.number, self.moment))
-        return Value(self.kinds, term, text, self.tag, self.tags, optional=True, number=number, moment=moment)
+        value = Value(self.kinds, term, text, self.tag, self.tags, optional=True)
+        return replace(value, number=number, moment=moment, is_stored_moment=self.is_stored_moment)
 
 
 UNBOUND = Value(Kind.NONE, NULL, NULL, NULL, optional=True)
@@ -114,7 +123,7 @@ def integer_value(number: str) -> Value:
 
 
 def moment_value(column: str, dialect: Dialect) -> Value:
-    return replace(literal_value(dialect.moment_text(column), xsd.DATE_TIME), moment=column)
+    return replace(literal_value(dialect.moment_text(column), xsd.DATE_TIME), moment=column, is_stored_moment=True)
 
 
 def encoded_value(term: str, kinds: Kind, tags: Tags, dialect: Dialect) -> Value:

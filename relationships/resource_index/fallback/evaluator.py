@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
 from typing import Any, TypeVar
@@ -52,17 +53,28 @@ class Evaluator:
         self.expressions = Expressions(session.deadline, self._exists)
 
     def rows(self, select: a.Select, outer: Solution) -> Iterator[Row]:
-        solutions: Iterable[Solution] = self._solutions(select.pattern, outer)
-        key_of = ordering.fedora_key if self.session.fedora else ordering.standard_key
-        for order in reversed(select.order):
-            solutions = held(solutions)
-            keys = [key_of(self.expressions.value(order.expression, outer | found)) for found in solutions]
-            places = sorted(range(len(keys)), key=keys.__getitem__, reverse=order.descending)
-            solutions = [solutions[place] for place in places]
+        solutions = self._ordered(select.pattern, select.order, outer)
         names = [variable.name for variable in select.variables]
         rows = (tuple(map(solution.get, names)) for solution in solutions)
         end = None if select.limit is None else min(select.offset + select.limit, 2**62)
         yield from islice(distinct(rows) if select.distinct else rows, select.offset, end)
+
+    def _ordered(self, pattern: Pattern, order: tuple[a.Order, ...], outer: Solution) -> Iterable[Solution]:
+        """The database sorts if it can, since then a LIMIT spares the work on every other row."""
+        if not order:
+            return self._solutions(pattern, outer)
+        select = a.Select(pattern, tuple(map(Var, sorted(pattern.possible))), order)
+        with suppress(Unsupported):
+            return self._in_time(_named(select, self.session.rows(select, outer, {})[0]))
+        if isinstance(pattern, a.Extend) and pattern.variable not in a.walk(order):
+            return self._extend(pattern, self._ordered(pattern.pattern, order, outer), outer)
+        solutions = held(self._solutions(pattern, outer))
+        key_of = ordering.fedora_key if self.session.fedora else ordering.standard_key
+        for by in reversed(order):
+            keys = [key_of(self.expressions.value(by.expression, outer | found)) for found in self._in_time(solutions)]
+            places = sorted(range(len(keys)), key=keys.__getitem__, reverse=by.descending)
+            solutions = [solutions[place] for place in places]
+        return solutions
 
     def _solutions(self, pattern: Pattern, outer: Solution) -> Iterator[Solution]:
         select = _whole(pattern)
@@ -70,7 +82,10 @@ class Evaluator:
             found = _named(select, self.session.rows(select, outer, {})[0])
         except Unsupported:
             found = self._by_parts(pattern, outer)
-        for solution in found:
+        yield from self._in_time(found)
+
+    def _in_time(self, solutions: Iterable[Solution]) -> Iterator[Solution]:
+        for solution in solutions:
             self.deadline.check()
             yield solution
 
@@ -89,7 +104,7 @@ class Evaluator:
             case a.Optional() | a.Minus():
                 return self._with_other(pattern, outer)
             case a.Extend():
-                return self._extend(pattern, outer)
+                return self._extend(pattern, self._solutions(pattern.pattern, outer), outer)
             case a.Group():
                 return self._group(pattern, outer)
         raise too_complex()
@@ -109,8 +124,8 @@ class Evaluator:
             inner, rest = a.Filter(inner, in_sql), tuple(test for test in rest if test not in in_sql)
         return (solution for solution in self._solutions(inner, outer) if self._passes(rest, outer | solution))
 
-    def _extend(self, pattern: a.Extend, outer: Solution) -> Iterator[Solution]:
-        for solution in self._solutions(pattern.pattern, outer):
+    def _extend(self, pattern: a.Extend, solutions: Iterable[Solution], outer: Solution) -> Iterator[Solution]:
+        for solution in solutions:
             term = self.expressions.value(pattern.expression, outer | solution)
             yield solution if term is None else solution | {pattern.variable.name: term}
 

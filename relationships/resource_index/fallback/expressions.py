@@ -21,6 +21,7 @@ from rucore.formats.triples import Literal
 
 Solution = dict[str, Term]
 
+_NO_FLAGS, _TO_THE_END = Literal(""), Literal("INF", xsd.DOUBLE)
 _REFERENCE = re.compile(r"\\[\\$]|\$[0-9]")
 _LANGUAGE = re.compile("[a-zA-Z]+(?:-[a-zA-Z0-9]+)*")
 
@@ -95,13 +96,13 @@ class Expressions:
         named = frozenset(item for item in solution.items() if not _is_blank(item[1]))
         return None if xsd.string_of(label[0]) is None else f"_:n{hash((label, named)) % 2**64:x}"
 
-    def _regex(self, text: Term, pattern: Term, flags: Term = Literal("")) -> bool | None:
+    def _regex(self, text: Term, pattern: Term, flags: Term = _NO_FLAGS) -> bool | None:
         compiled = _compiled(pattern, flags)
         if compiled is None or not _is_string(text):
             return None
         return regexes.within(self.deadline, compiled.search, text[0]) is not None
 
-    def _replace(self, text: Term, pattern: Term, replacement: Term, flags: Term = Literal("")) -> Term | None:
+    def _replace(self, text: Term, pattern: Term, replacement: Term, flags: Term = _NO_FLAGS) -> Term | None:
         compiled, template = _compiled(pattern, flags), xsd.string_of(replacement)
         if compiled is None or template is None or not isinstance(text, Literal) or not _is_string(text):
             return None
@@ -168,7 +169,7 @@ def _with_language(term: Term, tag: Term) -> Literal | None:
     return Literal(text, "", language) if text is not None and language and _LANGUAGE.fullmatch(language) else None
 
 
-def _substring(term: Term, start: Term, length: Term = Literal("INF", xsd.DOUBLE)) -> Literal | None:
+def _substring(term: Term, start: Term, length: Term = _TO_THE_END) -> Literal | None:
     """rdflib's takes a start before the first character as counted from the end."""
     first, size = xsd.number_of(start), xsd.number_of(length)
     if not isinstance(term, Literal) or not _is_string(term) or first is None or size is None:

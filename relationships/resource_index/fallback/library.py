@@ -33,7 +33,8 @@ def call(name: str, terms: list[Term]) -> Term | None:
 def _suits(name: str, literal: Literal) -> bool:
     if name in _OF_TIMES:
         return bool(xsd.moment_of(literal) or (name in _OF_TIMES[:3] and xsd.day_of(literal)))
-    return literal.datatype in xsd.STRINGS
+    is_digest = name.startswith(("MD5", "SHA"))
+    return literal.datatype in xsd.STRINGS and not (is_digest and literal.language)
 
 
 def _term(node: Any) -> Term:

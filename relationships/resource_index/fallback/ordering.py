@@ -20,7 +20,7 @@ def standard_key(term: Term | None) -> tuple[Any, ...]:
 
 
 def fedora_key(term: Term | None) -> tuple[Any, ...]:
-    """Whatever looks like a number, by its value; then URIs and other literals together, by their text; then unbound."""
+    """Whatever looks like a number, by value; then URIs and other literals together, by text; then unbound."""
     if term is None:
         return (2,)
     if isinstance(term, str):

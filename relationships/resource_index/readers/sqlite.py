@@ -1,5 +1,6 @@
 """Queries on SQLite, through connections of their own that are opened read-only."""
 
+import re
 import sqlite3
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -23,6 +24,7 @@ from rucore.formats.identifiers import node_of
 _STEPS_BETWEEN_CHECKS = 10_000
 # Mapped pages are shared between connections, and stay good when another process writes.
 _MAPPED_BYTES = 2047 * limits.MIB
+_UTC_SECOND = re.compile(f"{xsd.SECOND}(?:[.]0+)?Z?")
 _TOO_COMPLEX = ("parser stack overflow", "at most 64 tables", "too many ", "too large", "too complex", "too big")
 
 
@@ -66,6 +68,9 @@ def _whole(text: str) -> float | None:
 
 
 def _moment(text: str) -> str | None:
+    """As Django stores a time."""
+    if _UTC_SECOND.fullmatch(text):
+        return text[:19].replace("T", " ")
     moment = xsd.read_moment(text)
     return str(moment.replace(tzinfo=None)) if moment else None
 

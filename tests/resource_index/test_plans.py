@@ -1,0 +1,67 @@
+"""What sites run is one SQL query, made once."""
+
+import re
+
+import pytest
+
+from benchmarks.harness.site_queries import QUERIES
+from relationships.resource_index import engine
+from relationships.resource_index.deadline import Deadline
+from relationships.resource_index.session import Session
+from rucore import sql
+from tests.resource_index.asking import PREFIXES, rows
+
+PARTS = "SELECT ?s { ?s rel:isPartOf <info:fedora/t:%s> } ORDER BY ?s"
+
+
+@pytest.mark.parametrize("query", QUERIES, ids=lambda query: query.name)
+def test_a_site_query_is_one_statement_and_one_about_an_object_reads_no_whole_table(db, query):
+    plan = engine.prepare(query.about("info:fedora/t:a"))
+    session = Session(Deadline(), fedora=False, inverses=False)
+    statement = session.statement(plan.shape.query.select, {}, {})
+    assert statement
+    if (query.objects or "identifier" in query.name) and not sql.is_postgres():
+        steps = session.reader._link.connection.execute(
+            f"EXPLAIN QUERY PLAN {statement.sql}", {f"slot{number}": pid for number, pid in enumerate(plan.pids)}
+        )
+        tables = r"(?:statement|digital_object|datastream|dublin_core) (t\d+)"
+        scans = [step for *_, step in steps if re.match(r"SCAN t\d+|.*AUTOMATIC|.*\(predicate_id=\?\)", step)]
+        stored = re.findall(tables, statement.sql)
+        assert [step for step in scans if step.split()[1] in stored and "digital_object_old" not in step] == []
+
+
+def test_queries_that_differ_in_their_objects_share_a_plan(store):
+    store.state("a isPartOf x", "b isPartOf y")
+    assert engine.prepare(PARTS % "x", prefixes=PREFIXES).shape is engine.prepare(PARTS % "y", prefixes=PREFIXES).shape
+    assert (rows(PARTS % "x"), rows(PARTS % "y")) == (["a"], ["b"])
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [
+        ("SELECT ('<info:fedora/t:a>' AS ?v) { } # <info:fedora/t:b>", "<info:fedora/t:a>"),
+        ("PREFIX p: <info:fedora/t:a> SELECT (p:b AS ?v) {}", "ab"),
+        ("SELECT (DATATYPE('x'^^<info:fedora/t:a>) AS ?v) {}", "a"),
+        ("SELECT (<info:fedora/t:a> = t:a AS ?v) (<info:fedora/t:a> = <info:fedora/t:b> AS ?w) {}", "true false"),
+        ("SELECT (UCASE(STR(<info:fedora/t:a>)) AS ?v) (<rucore-slot:0> AS ?w) {}", "INFO:FEDORA/T:A rucore-slot:0"),
+        ("SELECT (UCASE(STR(<info:fedora/t:a>)) AS ?v) {}", "INFO:FEDORA/T:A"),
+    ],
+)
+def test_an_object_s_uri_keeps_its_meaning_wherever_it_stands(db, query, expected):
+    assert rows(query) == [expected]
+
+
+@pytest.mark.parametrize(
+    ("tail", "narrowing", "expected"),
+    [
+        ("", {"distinct": True}, ["x", "y"]),
+        ("", {"limit": 2}, ["x", "x"]),
+        ("LIMIT 2", {"distinct": True, "limit": 5}, ["x"]),
+        ("OFFSET 1", {"limit": 1}, ["x"]),
+    ],
+)
+def test_a_plan_is_narrowed_after_its_own_limit(store, tail, narrowing, expected):
+    store.state("a isPartOf x", "b isPartOf x", "c isPartOf y")
+    plan = engine.prepare(f"SELECT ?o {{ ?s rel:isPartOf ?o }} ORDER BY ?o {tail}", prefixes=PREFIXES)
+    assert [row[0][-1] for row in engine.run(plan.narrowed(**narrowing)).rows] == expected
+    assert (engine.count(plan.narrowed(**narrowing)), engine.count(plan)) == (len(expected), 2 if tail else 3)
