@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator
-from itertools import count
 
 from benchmarks.harness import library
 from benchmarks.harness.bench import Bench
@@ -18,14 +17,15 @@ from rucore import sql
 from rucore.formats.sheet_writer import sheet_chunks
 
 _PARTS_IN_A_WHOLE = 50
+_MOST_SHEETS = 6
 
 
 def run(bench: Bench) -> Iterator[Result]:
-    many, few = bench.scaled(100_000, 1_000), bench.scaled(10_000, 100)
+    many, few = bench.scaled(100_000, 500), bench.scaled(10_000, 50)
     sizes = f"{many:,} rows against {few:,}"
 
     bench.empty_store()
-    _load_without_links(many * 5 // 4)
+    _load_without_links(max(many * 3 // 2, library.SMALLEST))
     sheets = _Sheets()
     yield compare(f"CSV sheet, {sizes}", sheets.case(many), sheets.case(few), at_most=12, rounds=2, warm_up=0)
     dry_runs = [sheets.case(rows, "xlsx", dry_run=True) for rows in (many, few)]
@@ -47,7 +47,7 @@ def run(bench: Bench) -> Iterator[Result]:
 
 def _load_without_links(objects: int) -> None:
     with editing(ACTOR, "ingest") as edit:
-        for batch in sql.chunks(library.items(max(objects, library.SMALLEST * 2)), 5_000):
+        for batch in sql.chunks(library.items(objects), 5_000):
             for record, _ in batch:
                 edit.load(record._replace(dc=(), datastreams=()), [])
             edit.flush()
@@ -61,7 +61,7 @@ class _Sheets:
         numbered = sql.rows("SELECT pid FROM digital_object WHERE pid >= 'lib:1' AND pid < 'lib::'")
         # In the library a whole has a lower number than its parts, so in this order no row makes a loop.
         self._pids = sorted((pid for (pid,) in numbered), key=lambda pid: int(pid.removeprefix("lib:")))
-        self._shifts = count()
+        self._numbers = iter(range(_MOST_SHEETS))
         self._data = b""
 
     def case(self, rows: int, format: str = "csv", *, dry_run: bool = False) -> Case:
@@ -76,10 +76,9 @@ class _Sheets:
         return Case(apply, before=write)
 
     def _rows(self, rows: int) -> Iterator[tuple[str, str, str]]:
-        first_part = len(self._pids) // 20
-        parts, shift = len(self._pids) - first_part, next(self._shifts)
+        """Each whole gets as many parts in a short sheet as in a long one, and no two sheets share a whole."""
+        wholes = self._pids[next(self._numbers) : len(self._pids) // 5 : _MOST_SHEETS]
+        parts = self._pids[len(self._pids) // 5 :]
         for row in range(rows):
-            place = row * parts // rows
-            # Each sheet gives every part another whole.
-            whole = (place // _PARTS_IN_A_WHOLE + shift) % first_part
-            yield self._pids[whole], "hasPart", self._pids[first_part + place]
+            first_of_its_whole = row - row % _PARTS_IN_A_WHOLE
+            yield wholes[first_of_its_whole * len(wholes) // rows], "hasPart", parts[row * len(parts) // rows]

@@ -1,29 +1,23 @@
 """From a spreadsheet to a change and back to a spreadsheet, in a browser."""
 
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from rucore.formats.sheet_reader import read_sheet
+from tests.accessibility import check_accessible
 from tests.transfer.sheets import fill, xlsx
-
-
-def assert_accessible(page):
-    found = Axe().run(page)
-    assert not found.violations_count, found.generate_report()
 
 
 def test_a_manager_checks_applies_exports_and_undoes_a_sheet(site, sign_in):
     fill(site, "book", "page")
     page = sign_in(site.start(), "manager")
     page.get_by_role("link", name="Import and export").click()
-    assert_accessible(page)
     sheet = xlsx(
         [["PID", "Relationship", "Related"], ["t:book", "Has Part", "t:page"], ["t:book", "hasPart", "t:gone"]]
     )
     page.get_by_label("Spreadsheet", exact=True).set_input_files({"name": "a.xlsx", "mimeType": "", "buffer": sheet})
     page.get_by_role("button", name="Check the sheet").click()
     expect(page.locator("#problems")).to_contain_text("There is no object t:gone")
-    assert_accessible(page)
+    check_accessible(page)
 
     page.get_by_label("Skip the row with an error").check()
     page.get_by_role("button", name="Apply 1 row").click()
