@@ -25,7 +25,7 @@ def run(bench: Bench) -> Iterator[Result]:
     sizes = f"{many:,} rows against {few:,}"
 
     bench.empty_store()
-    _load_without_links(max(many * 3 // 2, library.SMALLEST))
+    _load_without_links(max(many * 2, library.SMALLEST))
     sheets = _Sheets()
     yield compare(f"CSV sheet, {sizes}", sheets.case(many), sheets.case(few), at_most=12, rounds=2, warm_up=0)
     dry_runs = [sheets.case(rows, "xlsx", dry_run=True) for rows in (many, few)]
