@@ -1,5 +1,6 @@
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
+
+from tests.accessibility import check_accessible
 
 
 def test_a_viewer_writes_mends_shares_and_downloads_a_query(site, sign_in):
@@ -14,7 +15,7 @@ def test_a_viewer_writes_mends_shares_and_downloads_a_query(site, sign_in):
     page.get_by_role("link", name="Query").click()
     page.get_by_role("button", name="Run").click()
     expect(page.get_by_role("heading", name="1 row")).to_be_visible()
-    assert not Axe().run(page).violations_count
+    check_accessible(page)
 
     page.get_by_label("Language").select_option("itql")
     box.fill("select $x from <#ri>\nwere $x <fedora-model:label> 'Maps'")
@@ -22,7 +23,7 @@ def test_a_viewer_writes_mends_shares_and_downloads_a_query(site, sign_in):
     expect(page.locator("mark")).to_have_text("were")
     expect(box).to_have_attribute("aria-invalid", "true")
     page.get_by_text("Prefixes that need no PREFIX line").click()
-    assert not Axe().run(page).violations_count
+    check_accessible(page)
 
     # The fault is selected, so typing replaces it.
     box.focus()

@@ -4,6 +4,7 @@ import io
 import json
 
 import pytest
+from django.core.management import call_command
 from lxml import html
 from python_calamine import CalamineWorkbook
 
@@ -171,3 +172,12 @@ def test_triples_download_as_rdf(viewer, store):
     page = opened(viewer, query=f"* <{EX}note> *", lang="spo")
     assert viewer.get(link(page, "N-Triples")).text == f'<info:fedora/t:a> <{EX}note> "hi" .\n'
     assert viewer.get("/query/download/", {"query": PARTS, "format": "nt"}).status_code == 400
+
+
+def test_a_downloaded_sheet_can_be_applied(viewer, store, tmp_path):
+    store.create("a")
+    store.state("b isPartOf a")
+    query = "SELECT ?pid (rel:isMemberOf AS ?relationship) ?related { ?pid rel:isPartOf ?related }"
+    (tmp_path / "results.xlsx").write_bytes(viewer.get(link(opened(viewer, query=query), "Excel")).getvalue())
+    call_command("apply", tmp_path / "results.xlsx")
+    assert "b isMemberOf a" in store.stated()

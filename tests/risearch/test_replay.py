@@ -14,7 +14,7 @@ from tests.stores import TESTER
 
 # When the recording was made, which is the only date in it that the store did not get from a request.
 RECORDED_TIME = re.compile(r"(?!2011)\d{4}-\d\d-\d\dT[\d:.]+Z")
-SYNTAXES = {"application/rdf+xml": "xml", "application/x-turtle": "turtle", "text/rdf+n3": "n3"}
+SYNTAXES = {"application/rdf+xml": "xml", "application/x-turtle": "turtle", "text/rdf+n3": "turtle"}
 FIRST_WORDS = {
     "risearch-bad-syntax": "Line 1, column ",
     "risearch-bad-language": "Unrecognized query language: sql",
