@@ -1,12 +1,13 @@
 """Applying a sheet, from its bytes to the commit, as the sheet and the store grow; and exporting one."""
 
+import statistics
 import time
 from collections.abc import Iterator
 
 from benchmarks.harness import library
 from benchmarks.harness.bench import Bench
 from benchmarks.harness.stores import ACTOR
-from benchmarks.harness.timing import Case, Result, compare
+from benchmarks.harness.timing import Case, Result, compare, duration, medians
 from ontology_registry import registry
 from relationships.edits import editing
 from relationships.pairs import PairFilter
@@ -17,7 +18,7 @@ from rucore import sql
 from rucore.formats.sheet_writer import sheet_chunks
 
 _PARTS_IN_A_WHOLE = 50
-_MOST_SHEETS = 6
+_MOST_SHEETS = 10
 
 
 def run(bench: Bench) -> Iterator[Result]:
@@ -27,14 +28,13 @@ def run(bench: Bench) -> Iterator[Result]:
     bench.empty_store()
     _load_without_links(max(many * 2, library.SMALLEST))
     sheets = _Sheets()
-    yield compare(f"CSV sheet, {sizes}", sheets.case(many), sheets.case(few), at_most=12, rounds=2, warm_up=0)
+    yield _growth(f"CSV sheet, {sizes}", sheets.case(many), sheets.case(few))
     dry_runs = [sheets.case(rows, "xlsx", dry_run=True) for rows in (many, few)]
     yield compare(f"dry run of an XLSX sheet, {sizes}", *dry_runs, at_most=12, rounds=1, warm_up=0)
 
     bench.copy_of_library(1_000_000)
     sheets = _Sheets()
-    name = f"CSV sheet, {sizes}, store of {bench.size(1_000_000):,}"
-    yield compare(name, sheets.case(many), sheets.case(few), at_most=12, rounds=2, warm_up=0)
+    yield _growth(f"CSV sheet, {sizes}, store of {bench.size(1_000_000):,}", sheets.case(many), sheets.case(few))
 
     bench.library(10_000)
     links = b"".join(export_sheet(registry.current(), "csv", PairFilter(""))).count(b"\n") - 1
@@ -43,6 +43,13 @@ def run(bench: Bench) -> Iterator[Result]:
         size = sum(map(len, export_sheet(registry.current(), format, PairFilter(""))))
         speed = links / (time.perf_counter() - start)
         yield Result(f"export as {format.upper()}", speed, unit="links a second", detail=f"{size:,} bytes")
+
+
+def _growth(name: str, long: Case, short: Case) -> Result:
+    """The short sheet runs more often, since it is cheap and its time varies more."""
+    slow, *quick = medians(long, short, short, short, rounds=2, warm_up=0)
+    typical = statistics.median(quick)
+    return Result(name, slow / typical, at_most=12, detail=f"{duration(slow)} against {duration(typical)}")
 
 
 def _load_without_links(objects: int) -> None:
