@@ -1,5 +1,6 @@
 """Repairs and verify as the store grows, verify against ingest and on a very deep chain, and the Health pages."""
 
+import math
 import statistics
 import subprocess
 import sys
@@ -120,7 +121,9 @@ def _cost(store: Store, *args: object, status: int) -> Cost:
 
 
 def _time(name: str, measured: float, against: float, at_most: float | None) -> Result:
-    return Result(name, measured / against, at_most, detail=f"{duration(measured)} against {duration(against)}")
+    # On a busy machine, taking away the start-up can leave less than nothing. That must not pass for a target met.
+    ratio = measured / against if min(measured, against) > 0 else math.inf
+    return Result(name, ratio, at_most, detail=f"{duration(measured)} against {duration(against)}")
 
 
 def _memory(name: str, measured: Cost, against: Cost) -> Result:
