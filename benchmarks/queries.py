@@ -5,20 +5,23 @@ an object names another in each round, as a site's pages do.
 """
 
 import json
+import os
 import statistics
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import cycle
+from unittest.mock import patch
 
 import pyoxigraph
 
 from benchmarks.harness.bench import Bench
 from benchmarks.harness.site_queries import QUERIES, add_islandora_statements
-from benchmarks.harness.timing import Case, Result, compare, duration
+from benchmarks.harness.timing import Case, Result, compare, duration, medians
 from relationships.resource_index import engine
 from relationships.resource_index.result_formats import write_json
+from rucore import limits, sql
 from rucore.formats.ntriples import write_ntriples
 
 # The library has some 32 triples for each object.
@@ -39,18 +42,30 @@ def run(bench: Bench) -> Iterator[Result]:
         rows = _check(query.name, _ours(texts[0]), _theirs(peer, texts[0]))
         rounds = min(max(round(_SECONDS_FOR_A_QUERY / (time.perf_counter() - start)), 5), 200)
         cases = [_in_turn(answer, texts) for answer in (_ours, partial(_theirs, peer))]
-        result = compare(f"{query.name} ({rows:,} rows), against Oxigraph", *cases, at_most=3, rounds=rounds, warm_up=6)
+        result = compare(
+            f"{query.name} ({rows:,} rows), against Oxigraph",
+            *cases,
+            at_most=3,
+            rounds=rounds,
+            warm_up=min(rounds // 4, 10),
+        )
         ratios.append(result.value)
         yield result
     yield Result("geometric mean, against Oxigraph", statistics.geometric_mean(ratios), at_most=1)
+    close = [ratio for ratio in ratios if ratio > 1 / 10]
+    name = f"the same, without the {len(ratios) - len(close)} queries that Oxigraph takes ten times as long over"
+    yield Result(name, statistics.geometric_mean(close))
+    if bench.database_url:
+        [trip] = medians(Case(partial(sql.rows, "SELECT 1")), rounds=200, warm_up=2)
+        yield Result("a bare round trip, which Oxigraph does not make", trip * 1000, unit="ms")
     detail = f"parsing and compiling included; the longest took {duration(max(firsts))}"
     yield Result("median first run of a shape", statistics.median(firsts) * 1000, unit="ms", detail=detail)
 
 
 def _peer(bench: Bench) -> pyoxigraph.Store:
     path, store = bench.folder() / "graph.nt", pyoxigraph.Store()
-    with engine.run(engine.prepare("SELECT * { ?s ?p ?o }")) as answer, path.open("w", encoding="utf-8") as file:
-        file.writelines(write_ntriples(answer.triples))
+    with patch.dict(os.environ, {limits.QUERY_SECONDS.setting: "3600"}), path.open("w", encoding="utf-8") as file:
+        file.writelines(write_ntriples(engine.run(engine.prepare("SELECT * { ?s ?p ?o }")).triples))
     store.bulk_load(path=path)
     return store
 

@@ -143,7 +143,7 @@ def _rows(plan: Plan, select: Select, session: Session, *, counted: bool) -> Ite
 def _closing(rows: Iterable[Row], session: Session) -> Iterator[Row]:
     try:
         yield from rows
-    except RecursionError:
+    except (RecursionError, Unsupported):
         raise too_complex() from None
     finally:
         session.reader.close()

@@ -10,12 +10,14 @@ from dataclasses import replace
 from relationships.resource_index import algebra as a
 from relationships.resource_index.algebra import Call, Expression, Fixed, Pattern, Slot, Var
 
+_LONGEST_LIST = 32
 _Only = dict[Var, tuple[Fixed, ...]]
 _Never = list[tuple[Var, Fixed]]
 
 
 def narrowed(pattern: Pattern, conditions: Iterable[Expression]) -> Pattern:
-    only: _Only = {}
+    """The pattern of a group, told of the group's filters and of its short lists of VALUES."""
+    only = _listed(pattern)
     never: _Never = []
     for condition in conditions:
         if isinstance(condition, Call) and condition.name == "!":
@@ -23,6 +25,17 @@ def narrowed(pattern: Pattern, conditions: Iterable[Expression]) -> Pattern:
         elif (listed := choices(condition)) and len({variable for variable, _ in listed}) == 1:
             only[listed[0][0]] = tuple(dict.fromkeys(fixed for _, fixed in listed))
     return _told(pattern, only, never) if only or never else pattern
+
+
+def _listed(pattern: Pattern) -> _Only:
+    if isinstance(pattern, a.Refinement):
+        return _listed(pattern.pattern)
+    if isinstance(pattern, a.Join):
+        return {variable: uris for part in pattern.parts for variable, uris in _listed(part).items()}
+    if not isinstance(pattern, a.Values) or not 1 < len(pattern.rows) <= _LONGEST_LIST:
+        return {}
+    columns = zip(pattern.variables, zip(*pattern.rows, strict=True), strict=True)
+    return {variable: cells for variable, cells in columns if all(isinstance(cell, str) for cell in cells)}
 
 
 def choices(test: Expression) -> list[tuple[Var, Fixed]] | None:

@@ -67,7 +67,7 @@ class Queries:
             ends = self._end("?s", "?o"), self._end("?o", "?x")
             return f"{ends[0]} {self._path(2)} {ends[1]} .", [end for end in ends if end.startswith("?")]
         if kind == "values":
-            name = self.pick(["?s", "?o", "?v"])
+            name = self.pick(["?s", "?s", "?o", "?v", "?p"])
             cells = ["UNDEF" if self.chance(0.1) else self._term(name) for _ in range(self.random.randint(1, 4))]
             return f"VALUES {name} {{ {' '.join(cells)} }}", [name]
         if kind == "bind":

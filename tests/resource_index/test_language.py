@@ -67,7 +67,7 @@ def test_describe_gives_all_that_is_said_of_each_resource(book):
 @pytest.mark.parametrize(
     "query",
     [
-        "SELECT ?s {" + " ?s rel:isMemberOf ?o ." * 150 + "}",
+        "SELECT ?s {" + " ?s rel:isMemberOf ?o ." * 100 + "}",
         "SELECT DISTINCT ?s {" + " UNION ".join(["{ ?s rel:isMemberOf ?o }"] * 510) + "}",
         "SELECT ?s { ?s rel:isMemberOf ?o FILTER (?o IN (t:shelf" + "".join(f", t:{n}" for n in range(150)) + ")) }",
         "SELECT ?s " + "{ ?s rel:isMemberOf ?o ; model:label ?l FILTER EXISTS " * 8 + "{}" + "}" * 8,

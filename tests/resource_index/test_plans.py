@@ -44,6 +44,8 @@ def test_queries_that_differ_in_their_objects_share_a_plan(store):
         ("SELECT (DATATYPE('x'^^<info:fedora/t:a>) AS ?v) {}", "a"),
         ("SELECT (<info:fedora/t:a> = t:a AS ?v) (<info:fedora/t:a> = <info:fedora/t:b> AS ?w) {}", "true false"),
         ("SELECT (UCASE(STR(<info:fedora/t:a>)) AS ?v) (<rucore-slot:0> AS ?w) {}", "INFO:FEDORA/T:A rucore-slot:0"),
+        ("SELECT (1 AS ?v) { OPTIONAL { <info:fedora/t:a> model:label 1 } }", "1"),
+        ("SELECT (1 AS ?v) {}", "1"),
         ("SELECT (UCASE(STR(<info:fedora/t:a>)) AS ?v) {}", "INFO:FEDORA/T:A"),
     ],
 )

@@ -22,6 +22,8 @@ from relationships.resource_index.compiler.values import (
 Bindings = Mapping[str, Value]
 # Nested expressions repeat their operands, so SQL can grow far faster than its query.
 _LONGEST_SQL = 2_000_000
+# With many more, PostgreSQL can take longer to plan a join than a query is given.
+_MOST_TABLES = 30
 
 
 class Table(NamedTuple):
@@ -54,6 +56,8 @@ class Block:
 
     def select(self, columns: Sequence[str]) -> str:
         tables = self.tables
+        if len(tables) > _MOST_TABLES:
+            raise Unsupported
         if tables and tables[0].on:
             tables = [Table(f"(SELECT 1) {tables[0].alias}_before", "", ""), *tables]
         parts = [f"SELECT {', '.join(columns) or 1}"]

@@ -72,6 +72,10 @@ class Dialect(ABC):
     @abstractmethod
     def number_constant(self, number: xsd.Number) -> str: ...
 
+    def recased(self, text: str, *, upper: bool) -> str:
+        """PostgreSQL's own functions depend on the database's locale."""
+        raise Unsupported
+
     def matches(self, text: str, pattern: str, flags: str) -> str:
         phrases = regexes.phrases(pattern, flags)
         tests = [self._has(text, phrase, "i" in flags) for phrase in phrases or []]
@@ -152,6 +156,9 @@ class Sqlite(Dialect):
 
     def number_constant(self, number: xsd.Number) -> str:
         return f"({number if isinstance(number, int) else float(number)})".replace("inf", "9e999")
+
+    def recased(self, text: str, *, upper: bool) -> str:
+        return f"sparql_{'upper' if upper else 'lower'}({text})"
 
     def _has(self, text: str, phrase: Phrase, any_case: bool) -> str:
         if not any_case or not phrase.text.isascii():

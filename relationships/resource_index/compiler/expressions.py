@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from relationships.resource_index import regexes, xsd
 from relationships.resource_index.algebra import Call, Exists, Expression, Fixed, Pattern, Var
@@ -129,6 +130,13 @@ def _datatype(_: Dialect, value: Value) -> Value:
     return replace(v.uri_value(when_bound(uri, value)), optional=True)
 
 
+def _recased(dialect: Dialect, value: Value, *, upper: bool) -> Value:
+    text = dialect.recased(_words(value), upper=upper)
+    tag = f"CASE WHEN {_has_language(value)} THEN {value.tag} ELSE '' END"
+    found = v.tagged_value(text, tag, v.TEXTUAL) if value.may_be(v.LANGUAGE) else v.literal_value(text)
+    return replace(found, optional=value.optional or not comparisons.is_text(value))
+
+
 def _as_integer(dialect: Dialect, value: Value) -> Value:
     readings = {
         (*xsd.STRINGS, *xsd.INTEGERS): dialect.whole(f"trim({value.literal_text})"),
@@ -160,6 +168,8 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "STR": _text,
     "LANG": _language,
     "DATATYPE": _datatype,
+    "LCASE": partial(_recased, upper=False),
+    "UCASE": partial(_recased, upper=True),
     "COALESCE": _coalesce,
     xsd.STRING: _text,
     xsd.INTEGER: _as_integer,

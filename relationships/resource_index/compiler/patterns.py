@@ -123,16 +123,27 @@ class Patterns:
     def _join(self, join: a.Join, given: Bindings) -> Block:
         block = Block()
         for part, _ in join_order(join.parts, frozenset(given), self.deadline):
-            found = self.block(part, {**given, **block.bound})
+            found = self._union(self._beside(block, part, given), {**given, **block.bound}, lateral=True)
             block.tables += found.tables
-            block.conditions += found.conditions + self._agreement(block, found)
+            block.conditions += found.conditions
             self._add_values(block, found.values)
         return block
 
-    def _agreement(self, block: Block, found: Block) -> list[str]:
-        """For the variables that could not be given, as they may be unbound."""
-        shared = [(value, block.values[name]) for name, value in found.values.items() if name in block.values]
-        return [compatible(value, known, self.dialect) for value, known in shared if known.optional]
+    def _beside(self, block: Block, pattern: Pattern, given: Bindings) -> list[Block]:
+        """The solutions of a pattern that agree with the block's row.
+
+        A variable that may be unbound cannot be given, so the rows that do bind it get a branch of their own.
+        """
+        given = {**given, **block.bound}
+        loose = {name: value for name, value in block.values.items() if value.optional}
+        found = [self.block(pattern, given)]
+        sure = {name: replace(value, optional=False) for name, value in loose.items() if name in pattern.certain}
+        if sure and not isinstance(pattern, a.Values | a.Select):
+            all_bound = both([f"{value.term} IS NOT NULL" for value in sure.values()])
+            found.append(self.block(pattern, {**sure, **given}))
+            found[0].conditions.insert(0, negated(all_bound))
+            found[1].conditions.insert(0, all_bound)
+        return [self._agreeing(other, {name: loose[name] for name in loose if name in other.values}) for other in found]
 
     def _add_values(self, block: Block, values: Bindings) -> None:
         for name, value in values.items():
@@ -144,14 +155,14 @@ class Patterns:
             elif not value.optional:
                 block.values[name] = v.merged(known, value)
 
-    def _union(self, blocks: list[Block], given: Bindings) -> Block:
+    def _union(self, blocks: list[Block], given: Bindings, *, lateral: bool = False) -> Block:
         blocks = [block for block in blocks if not block.empty]
         if len(blocks) < 2:
             return blocks[0] if blocks else Block([], [FALSE])
         # What is given, and bound in every branch, need not come back out.
         kept = {name: value for name, value in given.items() if all(name in block.bound for block in blocks)}
         names = {name for block in blocks for name in block.values} - kept.keys()
-        union = self.build.union(blocks, names, lateral=bool(given))
+        union = self.build.union(blocks, names, lateral=lateral or bool(given))
         union.values |= kept
         return union
 
@@ -162,22 +173,18 @@ class Patterns:
             case a.Extend():
                 block.values[pattern.variable.name] = self._expressions(block.values).value(pattern.expression)
             case a.Minus():
-                other = self._beside(block, pattern.other)
-                shared = [(value, block.values[name]) for name, value in other.values.items() if name in block.values]
-                overlaps = [both([f"{x.term} IS NOT NULL" for x in pair if x.optional]) for pair in shared]
-                other.conditions.append(some(overlaps))
-                block.conditions.append(negated(other.exists()))
+                for other in self._beside(block, pattern.other, {}):
+                    shared = [
+                        (value, block.values[name]) for name, value in other.values.items() if name in block.values
+                    ]
+                    overlaps = [both([f"{x.term} IS NOT NULL" for x in pair if x.optional]) for pair in shared]
+                    other.conditions.append(some(overlaps))
+                    block.conditions.append(negated(other.exists()))
             case a.Optional():
                 self._optional(block, pattern)
 
-    def _beside(self, block: Block, pattern: Pattern) -> Block:
-        """The solutions of a pattern that agree with the block's row."""
-        other = self.block(pattern, block.bound)
-        other.conditions += self._agreement(block, other)
-        return other
-
     def _optional(self, block: Block, pattern: a.Optional) -> None:
-        other = self._beside(block, pattern.other)
+        other = self._union(self._beside(block, pattern.other, {}), block.bound, lateral=True)
         together = Block(values=dict(block.values))
         self._add_values(together, other.values)
         other.conditions += map(self._expressions(together.values).test, pattern.conditions)
@@ -206,7 +213,7 @@ class Patterns:
     def _exists(self, pattern: Pattern, values: Bindings) -> str:
         before, self.outer = self.outer, values
         try:
-            return self._beside(Block(values=dict(values)), pattern).exists()
+            return some([other.exists() for other in self._beside(Block(values=dict(values)), pattern, {})])
         finally:
             self.outer = before
 
@@ -258,7 +265,7 @@ class Patterns:
         select = block.select([*outputs, "1 AS one", *counts, "COUNT(*) AS size"])
         if keys:
             return f"{select} GROUP BY {', '.join(keys)}"
-        return f"{select} HAVING COUNT(*) > 0" if columns else select
+        return f"SELECT * FROM ({select}) {self.build.alias()} WHERE size > 0" if columns else select
 
     def _count(self, count: a.Aggregate, block: Block) -> str:
         if count.name != "COUNT" or (count.argument is None and count.distinct):

@@ -25,7 +25,7 @@ _Index = dict[Row, list[Solution]]
 
 
 def too_complex() -> Refusal:
-    return Refusal("limit", "The query is nested too deeply. Flatten it, or split it into several.")
+    return Refusal("limit", "The query is nested too deeply, or joins too much. Flatten it, or split it into several.")
 
 
 def held(items: Iterable[T]) -> list[T]:

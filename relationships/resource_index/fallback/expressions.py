@@ -4,8 +4,9 @@ import math
 import re
 from collections.abc import Callable
 from datetime import UTC, datetime
+from functools import partial
 from itertools import count
-from typing import Any
+from typing import Any, TypeGuard
 
 from relationships.resource_index import regexes, xsd
 from relationships.resource_index.algebra import Call, Exists, Expression, Pattern, Slot, Var
@@ -40,9 +41,9 @@ class Expressions:
     def value(self, expression: Expression, solution: Solution) -> Term | None:
         if isinstance(expression, Var):
             return solution.get(expression.name)
-        if not isinstance(expression, Call | Exists):
-            assert not isinstance(expression, Slot)
+        if isinstance(expression, Term):
             return expression
+        assert not isinstance(expression, Slot)
         self.deadline.check()
         if isinstance(expression, Exists):
             found: Term | bool | None = self.exists(expression.pattern, solution)
@@ -100,11 +101,11 @@ class Expressions:
         compiled = _compiled(pattern, flags)
         if compiled is None or not _is_string(text):
             return None
-        return regexes.within(self.deadline, compiled.search, text[0]) is not None
+        return regexes.within(self.deadline, compiled.search, text.text) is not None
 
     def _replace(self, text: Term, pattern: Term, replacement: Term, flags: Term = _NO_FLAGS) -> Term | None:
         compiled, template = _compiled(pattern, flags), xsd.string_of(replacement)
-        if compiled is None or template is None or not isinstance(text, Literal) or not _is_string(text):
+        if compiled is None or template is None or not _is_string(text):
             return None
         room = self._longest
 
@@ -133,7 +134,7 @@ def _compiled(pattern: Term, flags: Term) -> Any:
     return None if text is None or letters is None else regexes.compiled(text, letters)
 
 
-def _is_string(term: Term) -> bool:
+def _is_string(term: Term) -> TypeGuard[Literal]:
     return isinstance(term, Literal) and term.datatype in xsd.STRINGS
 
 
@@ -172,11 +173,20 @@ def _with_language(term: Term, tag: Term) -> Literal | None:
 def _substring(term: Term, start: Term, length: Term = _TO_THE_END) -> Literal | None:
     """rdflib's takes a start before the first character as counted from the end."""
     first, size = xsd.number_of(start), xsd.number_of(length)
-    if not isinstance(term, Literal) or not _is_string(term) or first is None or size is None:
+    if not _is_string(term) or first is None or size is None:
         return None
     begin, end = float(first), float(first) + float(size)
     low, high = (0 if math.isnan(end) else round(min(max(place, 1), len(term.text) + 1)) - 1 for place in (begin, end))
     return Literal(term.text[low:high], "", term.language)
+
+
+def _recased(change: Callable[[str], str], term: Term) -> Literal | None:
+    return Literal(change(term.text), "", term.language) if _is_string(term) else None
+
+
+def _search(test: Callable[[str, str], bool], term: Term, part: Term) -> bool | None:
+    comparable = _is_string(term) and _is_string(part) and part.language.lower() in ("", term.language.lower())
+    return test(term[0], part[0]) if comparable else None
 
 
 _FUNCTIONS: dict[str, Callable[..., Term | bool | None]] = {
@@ -193,4 +203,10 @@ _FUNCTIONS: dict[str, Callable[..., Term | bool | None]] = {
     "STRDT": _typed,
     "STRLANG": _with_language,
     "SUBSTR": _substring,
+    # Text searches call these on every row, and converting a term for rdflib takes ten times as long as they do.
+    "LCASE": partial(_recased, str.lower),
+    "UCASE": partial(_recased, str.upper),
+    "CONTAINS": partial(_search, str.__contains__),
+    "STRSTARTS": partial(_search, str.startswith),
+    "STRENDS": partial(_search, str.endswith),
 }

@@ -24,8 +24,8 @@ _LONGEST_TIMEOUT = 2**31 - 1
 _TOO_COMPLEX = ("2201B", "54")
 
 _numbers = count()
-# The names of each connection's prepared statements by their SQL, with the last used at the end.
-_prepared: WeakKeyDictionary[Any, dict[str, str]] = WeakKeyDictionary()
+# The names of each connection's prepared statements by their SQL and number of slots, with the last used at the end.
+_prepared: WeakKeyDictionary[Any, dict[tuple[str, int], str]] = WeakKeyDictionary()
 
 
 class PostgresReader(Reader):
@@ -41,13 +41,14 @@ class PostgresReader(Reader):
         database.ensure_connection()
         self._database, self._deadline = database, deadline
         self._transaction: ExitStack | None = None
+        self._is_held = False
 
     def batches(self, statement: Statement, pids: Sequence[str]) -> Iterator[Batch]:
         if self._database.in_atomic_block:
-            self.hold()
+            self._begin()
         quoted = [self.dialect.quote(pid) for pid in pids]
         checks = [] if statement.stated is None else [f"EXECUTE {self._name(STATED, 0)}"]
-        if not self._transaction:
+        if not self._is_held:
             arguments = f"({', '.join(quoted)})" if pids else ""
             *stated, batch = self._run(*checks, f"EXECUTE {self._name(statement.sql, len(pids))}{arguments}")
             _check(statement, stated)
@@ -67,7 +68,7 @@ class PostgresReader(Reader):
 
     def _name(self, sql: str, slots: int) -> str:
         names = _prepared.setdefault(self._database.connection, {})
-        name = names.pop(sql, None)
+        name = names.pop((sql, slots), None)
         if not name:
             if len(names) >= _MOST_PREPARED:
                 self._run(f"DEALLOCATE {names.pop(next(iter(names)))}")
@@ -75,7 +76,7 @@ class PostgresReader(Reader):
             types = f"({', '.join(['text'] * slots)})" if slots else ""
             select = _SLOT.sub(lambda slot: f"${int(slot[1]) + 1}", sql)
             self._run(f"PREPARE {name}{types} AS SELECT * FROM ({select}) found LIMIT {self.batch_size}")
-        names[sql] = name
+        names[sql, slots] = name
         return name
 
     def _run(self, *commands: str) -> list[Batch]:
@@ -98,6 +99,10 @@ class PostgresReader(Reader):
                 raise
 
     def hold(self) -> None:
+        self._is_held = True
+        self._begin()
+
+    def _begin(self) -> None:
         if not self._transaction:
             isolation = "" if self._database.in_atomic_block else ", ISOLATION LEVEL REPEATABLE READ"
             self._transaction = ExitStack()

@@ -20,8 +20,10 @@ from relationships.statements import object_key
 from rucore import limits
 from rucore.formats.identifiers import node_of
 
-# Some hundreds of microseconds of SQLite's work.
-_STEPS_BETWEEN_CHECKS = 10_000
+# A few milliseconds of SQLite's work. Each check has to wait its turn for the interpreter.
+_STEPS_BETWEEN_CHECKS = 100_000
+# The rows of a lateral subquery are one JSON text. Past this size the fallback does the join.
+_LONGEST_TEXT = 128 * limits.MIB
 # Mapped pages are shared between connections, and stay good when another process writes.
 _MAPPED_BYTES = 2047 * limits.MIB
 _UTC_SECOND = re.compile(f"{xsd.SECOND}(?:[.]0+)?Z?")
@@ -86,6 +88,8 @@ _FUNCTIONS: dict[str, Callable[[str], object]] = {
     "sparql_numeral": lambda text: _float(xsd.read_numeral(text)),
     "sparql_moment": _moment,
     "sparql_key": _key,
+    "sparql_lower": str.lower,
+    "sparql_upper": str.upper,
 }
 _idle: defaultdict[Path | str, list[_Link]] = defaultdict(list)
 _borrowed: WeakKeyDictionary[BaseDatabaseWrapper, _Link] = WeakKeyDictionary()
@@ -113,6 +117,7 @@ class SqliteReader(Reader):
             link = _Link(sqlite3.connect(address, uri=True, isolation_level=None, check_same_thread=False))
             link.connection.execute(f"PRAGMA mmap_size = {_MAPPED_BYTES}")
         link.connection.set_progress_handler(link.is_late, _STEPS_BETWEEN_CHECKS)
+        link.connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, _LONGEST_TEXT)
         return link
 
     def batches(self, statement: Statement, pids: Sequence[str]) -> Iterator[Batch]:
