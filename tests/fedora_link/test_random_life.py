@@ -113,7 +113,8 @@ class Life:
 
     def misbehave(self, request):
         fault = self.fault_dice.choice([None] * 14 + [500, 503, "cut", "drop", "drop", "late", "edit", "edit"])
-        if fault == "edit":
+        # An edit between our read and our write is the one that only the lock can save.
+        if fault == "edit" or (not fault and request.writes and self.fault_dice.random() < 0.35):
             return self.edit_there(self.fault_dice, request.pid)
         if fault == "late":
             self.late += [request] if request.method == "PUT" else []
