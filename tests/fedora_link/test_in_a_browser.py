@@ -1,11 +1,7 @@
 import httpx
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-
-def assert_accessible(page):
-    found = Axe().run(page)
-    assert not found.violations_count, found.generate_report()
+from tests.accessibility import check_accessible
 
 
 def test_a_manager_sees_a_refused_edit_and_gets_it_through(linked, fedora, proxy, sign_in):
@@ -23,10 +19,10 @@ def test_a_manager_sees_a_refused_edit_and_gets_it_through(linked, fedora, proxy
     page.get_by_role("link", name="See what has failed").click()
     expect(page.get_by_role("link", name="Failed (3)")).to_be_visible()
     expect(page.get_by_text("Closed today")).to_have_count(3)
-    assert_accessible(page)
+    check_accessible(page)
 
     page.get_by_role("link", name="Discard the edits to t:c").click()
-    assert_accessible(page)
+    check_accessible(page)
     page.get_by_role("button", name="Discard").click()
     expect(page.get_by_role("link", name="Failed (2)")).to_be_visible()
 

@@ -76,6 +76,14 @@ def test_undo_after_a_real_purge_ingests_the_description_and_links(pulled, for_r
     assert (fedora.profile("a", "State"), fedora.stated("a")) == ("A", ["a hasMetadata d"])
 
 
+def test_undoing_a_creation_never_destroys(pulled, for_real, fedora, link, store):
+    change = store.link("new hasPart newer")
+    link.push()
+    undo(change)
+    link.push()
+    assert (storage.labels(["t:new"]), fedora.profile("new", "State")) == ({}, "D")
+
+
 def test_a_purge_shown_as_undoable_stays_so_when_the_setting_changes(pulled, fedora, link, settings):
     purge("b")
     settings.FEDORA_PURGE = True

@@ -137,7 +137,8 @@ def _bury(edit: Edit, copies: list[Copy]) -> None:
             f"Change {edit.undoes} read objects from Fedora, and undoing it would delete them there. "
             "To delete an object, purge it.",
         )
-    destroy = bool(settings.FEDORA_URL and settings.FEDORA_PURGE)
+    # Only a purge is previewed as final, so an undo never destroys.
+    destroy = bool(settings.FEDORA_URL and settings.FEDORA_PURGE and not edit.undoes)
     graves = [Tombstone(copy.record.pid, copy.dumps(), destroy) for copy in copies]
     Tombstone.objects.bulk_create(
         graves, batch_size=500, update_conflicts=True, unique_fields=["pid"], update_fields=["copy", "destroy"]

@@ -8,6 +8,7 @@ from django.http.multipartparser import MultiPartParser
 
 from relationships.fedora.routes.calls import Malformed
 from rucore import limits
+from rucore.rest.chunks import join_chunks
 
 
 class Body(NamedTuple):
@@ -34,18 +35,11 @@ def read_body(request: HttpRequest) -> Body | None:
 
 
 def _raw(request: HttpRequest) -> bytes:
-    if "chunked" not in request.headers.get("Transfer-Encoding", "").lower():
-        length = str(request.META.get("CONTENT_LENGTH", ""))
-        promised = int(length) if length.isdecimal() else 0
-        limits.UPLOAD_BYTES.check(promised, status=413)
-        data = request.read()
-        if len(data) < promised:
-            raise Malformed("The body ended before its Content-Length. Nothing was changed; send it again.")
-        return data
-    # Django reads nothing of a body that has no Content-Length, but the server has already joined its chunks.
-    try:
-        joined: bytes = request.META["wsgi.input"].read(limits.UPLOAD_BYTES.value + 1)
-    except OSError:
-        raise Malformed("The chunked body is broken or cut short. Nothing was changed; send it again.") from None
-    limits.UPLOAD_BYTES.check(len(joined), status=413)
-    return joined
+    join_chunks(request, limits.UPLOAD_BYTES)
+    length = str(request.META.get("CONTENT_LENGTH", ""))
+    promised = int(length) if length.isdecimal() else 0
+    limits.UPLOAD_BYTES.check(promised, status=413)
+    data = request.read()
+    if len(data) < promised:
+        raise Malformed("The body ended before its Content-Length. Nothing was changed; send it again.")
+    return data
