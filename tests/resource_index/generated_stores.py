@@ -29,6 +29,7 @@ LITERALS = [
     *(Literal(text, f"{XSD}dateTime") for text in ("2020-01-02T00:00:00Z", "2020-01-01T23:30:00.25-05:00")),
     Literal("x", "http://example.org/type"),
 ]
+MECHANISM = "t:2"
 ANY_OBJECT = "fedora-system:FedoraObject-3.0"
 
 
@@ -59,10 +60,11 @@ def _record(random, pid):
     dc = [DcValue(random.choice(["title", "identifier"]), *random.choice(LITERALS[:10])[::2]) for _ in range(3)]
     content = DatastreamInfo("OBJ", moment(), "OBJ.0", "", "image/png", random.choice("MER"), random.choice("AID"))
     streams = [new_datastream(dsid, moment()) for dsid in ("DC", "RELS-EXT")] + [content] * random.randrange(2)
+    streams += [DatastreamInfo("WSDL", moment(), "WSDL.0")] * (pid == MECHANISM)
     old = [
         (f"{RDF}type", "FedoraObject"),
         (f"{MODEL}contentModel", "Map"),
-        *[(f"{MODEL}usesBMech", f"{FEDORA}t:2")] * 2,
+        *[(f"{MODEL}usesBMech", FEDORA + MECHANISM)] * 2,
     ]
     is_old = random.random() < 0.3
     return Record(

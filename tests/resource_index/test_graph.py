@@ -47,6 +47,8 @@ def test_an_object_from_foxml_1_0_also_has_the_older_triples(db):
         "label ",
     } <= set(rows("SELECT ?p ?o { t:old ?p ?o }"))
     assert rows("SELECT * { ?s ?p t:mechanism }") == ["old usesBMech"]
+    load(OLD_OBJECT.replace("t:old", "t:mechanism").replace("FedoraObject", "FedoraBMechObject"))
+    assert sorted(rows("SELECT * { ?s ?p t:mechanism }")) == ["mechanism usesBMech", "old usesBMech"]
 
 
 def test_a_new_object_has_none_of_the_older_triples(store):

@@ -1,8 +1,9 @@
 """What sites run is one SQL query, made once."""
 
-import re
+from contextlib import closing
 
 import pytest
+from django.db import connection
 
 from benchmarks.harness.site_queries import QUERIES
 from relationships.resource_index import engine
@@ -15,19 +16,35 @@ PARTS = "SELECT ?s { ?s rel:isPartOf <info:fedora/t:%s> } ORDER BY ?s"
 
 
 @pytest.mark.parametrize("query", QUERIES, ids=lambda query: query.name)
-def test_a_site_query_is_one_statement_and_one_about_an_object_reads_no_whole_table(db, query):
-    plan = engine.prepare(query.about("info:fedora/t:a"))
-    session = Session(Deadline(), fedora=False, inverses=False)
-    statement = session.statement(plan.shape.query.select, {}, {})
-    assert statement
-    if (query.objects or "identifier" in query.name) and not sql.is_postgres():
-        steps = session.reader._link.connection.execute(
-            f"EXPLAIN QUERY PLAN {statement.sql}", {f"slot{number}": pid for number, pid in enumerate(plan.pids)}
-        )
-        tables = r"(?:statement|digital_object|datastream|dublin_core) (t\d+)"
-        scans = [step for *_, step in steps if re.match(r"SCAN t\d+|.*AUTOMATIC|.*\(predicate_id=\?\)", step)]
-        stored = re.findall(tables, statement.sql)
-        assert [step for step in scans if step.split()[1] in stored and "digital_object_old" not in step] == []
+def test_a_site_query_is_one_statement(db, query):
+    select = engine.prepare(query.about("info:fedora/t:a")).shape.query.select
+    with closing((session := Session(Deadline(), fedora=True, inverses=False)).reader):
+        assert session.statement(select, {}, {})
+
+
+@pytest.mark.skipif(sql.is_postgres(), reason="only SQLite counts its steps")
+def test_a_query_about_one_object_takes_no_more_steps_in_a_larger_store(store):
+    more = [
+        'SELECT * { ?s dc:identifier "t:a" }',
+        "SELECT * { <info:fedora/t:a> rel:isPartOf ?b OPTIONAL { ?b rel:isMemberOf ?c } OPTIONAL { ?c model:label ?l } }",
+    ]
+    texts = [query.about("info:fedora/t:b") for query in QUERIES if query.objects] + more
+
+    def steps(text):
+        plan, taken = engine.prepare(text, prefixes=PREFIXES), []
+        statement = Session(Deadline(), fedora=False, inverses=True).statement(plan.shape.query.select, {}, {})
+        slots = {f"slot{number}": pid for number, pid in enumerate(plan.pids)}
+        connection.connection.execute(statement.sql, slots).fetchall()
+        connection.connection.set_progress_handler(lambda: taken.append(1), 1)
+        connection.connection.execute(statement.sql, slots).fetchall()
+        connection.connection.set_progress_handler(None, 0)
+        return len(taken)
+
+    store.state("a isPartOf b", "b isMemberOf c", "d isMemberOfCollection b", "c isMemberOfCollection e")
+    before = [steps(text) for text in texts]
+    links = ("isPartOf", "isMemberOf", "isMemberOfCollection", "hasModel")
+    store.state(*(f"x{number} {link} y{number}" for number in range(300) for link in links))
+    assert [text for text, small in zip(texts, before, strict=True) if steps(text) > small + 100] == []
 
 
 def test_queries_that_differ_in_their_objects_share_a_plan(store):

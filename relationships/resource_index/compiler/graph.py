@@ -94,6 +94,8 @@ class Graph:
             yield self._inverses(inverses)
         asked = RESERVED | {HAS_MODEL, TYPE} if wanted is None else frozenset(wanted)
         for source in self._derived(asked, subject.rows if subject else {}, target):
+            if wanted is None and target and not subject and source.predicate.constant == USES_MECHANISM:
+                source.block.tables[:0] = self._if_mechanism(target)
             yield self._unless_stated(source)
 
     def _statements(self, predicates: list[str] | None) -> Source:
@@ -211,6 +213,19 @@ class Graph:
         found = self.build.subquery(select, {"text": Column.holding([v.literal_value(text)])}, lateral=True)
         block = Block(block.tables + found.tables, [f"{row}.{_OLD}"])
         return Source(block, subject, self._constant(uri), read(found.values["text"].text))
+
+    def _if_mechanism(self, target: Value) -> list[Table]:
+        """No index finds a mechanism's users, so "what points at this?" reads every object only if it may be one.
+
+        This is a table of one row or none, as SQLite would test a condition anew for each object.
+        """
+        row = self.build.alias()
+        test = (
+            f"NOT EXISTS (SELECT 1 FROM digital_object {row} WHERE {row}.pid = {target.node} "
+            f"AND {row}.origin <> 'rels' AND CAST({row}.properties AS TEXT) NOT LIKE '%BMechObject%' "
+            f"AND NOT EXISTS (SELECT 1 FROM datastream WHERE pid = {row}.pid AND dsid = 'WSDL'))"
+        )
+        return self.build.union([Block(conditions=[test])], [], lateral=True).tables
 
     def _unless_stated(self, source: Source) -> Source:
         """Leave out the triples that a statement repeats."""
