@@ -33,7 +33,7 @@ def listed(registry: Registry, limit: int, cursor: str | None = None, *, top: bo
         for uri in predicates:
             first_after = (
                 f"SELECT {column} FROM statement WHERE predicate_id = {predicate_id(uri)} AND {column} > {{}} "
-                f"AND {whole('subject')} AND {whole('object')} ORDER BY {column} LIMIT 1"
+                f"AND {whole('subject')} AND {whole('object')} AND subject <> object ORDER BY {column} LIMIT 1"
             )
             rows = sql.rows(
                 f"WITH RECURSIVE c(pid) AS (SELECT ({first_after.format('%s')}) UNION ALL "
@@ -53,7 +53,7 @@ def inside(registry: Registry, pid: str, limit: int, cursor: str | None = None) 
     selects = [
         f"SELECT * FROM (SELECT o.pid, o.label FROM statement s CROSS JOIN digital_object o WHERE s.{near} = %s "
         f"AND s.predicate_id = {predicate_id(uri)} AND s.{far} > %s AND {graph.step_exists(downward, f's.{far}')} "
-        f"AND o.pid = s.{far} ORDER BY s.{far} LIMIT {limit + 1}) m"
+        f"AND s.subject <> s.object AND o.pid = s.{far} ORDER BY s.{far} LIMIT {limit + 1}) m"
         for near, far, predicates in graph.sides(downward)
         for uri in predicates
     ]
@@ -69,7 +69,7 @@ def sizes(registry: Registry, pids: list[str], most: int | None = None) -> dict[
     for chunk in sql.chunks(pids, 200) if downward else ():
         seeds = [
             f"SELECT * FROM (SELECT {near}, {far} FROM statement WHERE {near} = %s "
-            f"AND predicate_id IN ({predicate_list(predicates)}) AND {whole(far)} {limit}) d"
+            f"AND predicate_id IN ({predicate_list(predicates)}) AND subject <> object AND {whole(far)} {limit}) d"
             for near, far, predicates in graph.sides(downward)
         ]
         nests = f"CASE WHEN {graph.step_exists(downward, 'm.pid')} THEN 1 ELSE 0 END" if most else "0"
@@ -99,4 +99,4 @@ def placement(registry: Registry, pid: str) -> tuple[list[str], list[str]]:
     """An object's collections, those of its hosts included; and its hosts."""
     hosts = graph.closure([pid], registry.to_hosts)
     found = graph.neighbours(hosts, registry.to_collections)
-    return sorted({collection for some in found.values() for collection in some}), hosts[pid]
+    return sorted({one for some in found.values() for one in some} - {pid}), [one for one in hosts[pid] if one != pid]

@@ -2,12 +2,15 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
+from typing import TypeVar
 
 from ontology_registry.registry import Direction
 from relationships.statements import predicate_id, predicate_list, whole
 from rucore import sql
+
+T = TypeVar("T")
 
 
 def sides(direction: Direction) -> list[tuple[str, str, tuple[str, ...]]]:
@@ -17,13 +20,13 @@ def sides(direction: Direction) -> list[tuple[str, str, tuple[str, ...]]]:
 
 
 def step_exists(direction: Direction, start: str, *, present: bool = False) -> str:
-    """SQL: a step leads on from the object that this SQL expression names; with `present`, to one in the store."""
+    """SQL: a step leads from the object that this SQL expression names to another; with `present`, one in the store."""
     tests = []
     for near, far, predicates in sides(direction):
         arrives = f"EXISTS (SELECT 1 FROM digital_object d WHERE d.pid = e.{far})" if present else whole(f"e.{far}")
         tests.append(
             f"EXISTS (SELECT 1 FROM statement e WHERE e.{near} = {start} "
-            f"AND e.predicate_id IN ({predicate_list(predicates)}) AND {arrives})"
+            f"AND e.predicate_id IN ({predicate_list(predicates)}) AND e.subject <> e.object AND {arrives})"
         )
     return f"({' OR '.join(tests) or 'FALSE'})"
 
@@ -53,7 +56,7 @@ def closure(pids: Iterable[str], direction: Direction) -> dict[str, list[str]]:
     return steps
 
 
-def reachable(starts: Iterable[str], steps: dict[str, list[str]]) -> set[str]:
+def reachable(starts: Iterable[T], steps: Mapping[T, list[T]]) -> set[T]:
     """The starts, and everything that the steps lead to from them."""
     seen = set(starts)
     waiting = list(seen)
@@ -100,7 +103,7 @@ def trail(pid: str, direction: Direction, most: int) -> list[str]:
     """Where up to `most` steps lead from an object, taking the first in PID order wherever there is a choice."""
     choices = [
         f"(SELECT MIN({far}) FROM statement WHERE {near} = t.pid AND predicate_id IN ({predicate_list(predicates)}) "
-        f"AND {whole(far)})"
+        f"AND subject <> object AND {whole(far)})"
         for near, far, predicates in sides(direction)
     ]
     rows = sql.rows(

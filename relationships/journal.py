@@ -73,7 +73,7 @@ class Logged:
 
 def fingerprint(record: Record) -> str:
     """A digest of what people edit in a record. Dates are left out, since linking and unlinking moves them."""
-    streams = sorted(s.dsid for s in record.datastreams if s.dsid not in (RELS_EXT, RELS_INT))
+    streams = sorted((s.dsid, s.label, s.state) for s in record.datastreams if s.dsid not in (RELS_EXT, RELS_INT))
     described = json.dumps([record.label, record.owner, record.state, record.dc, streams, record.unreadable])
     return hashlib.blake2b(described.encode(), digest_size=8).hexdigest()
 
@@ -129,11 +129,21 @@ def read(change_id: int) -> Logged:
     return logged
 
 
-def steps_since(change_id: int, pids: Iterable[str]) -> Iterator[tuple[str, list[Any]]]:
-    """(PID, step) for all that later changes did to these objects."""
+def steps_since(change_id: int, pids: Iterable[str], like: str = "%") -> Iterator[tuple[str, list[Any]]]:
+    """(PID, step) for what later changes did to these objects, in order, from the entries whose JSON is `like`."""
     for chunk in sql.chunks(pids):
         for pid, steps in sql.rows(
-            f"SELECT pid, steps FROM change_entry WHERE pid IN ({sql.marks(chunk)}) AND change_id > %s",
-            [*chunk, change_id],
+            f"SELECT pid, steps FROM change_entry WHERE pid IN ({sql.marks(chunk)}) AND change_id > %s "
+            "AND steps LIKE %s ORDER BY pid, change_id",
+            [*chunk, change_id, like],
         ):
             yield from ((pid, step) for step in json.loads(steps))
+
+
+def purges_since(change_id: int, pids: Iterable[str]) -> dict[str, Record]:
+    """Each of these objects that a later change purged, as the first such change found it."""
+    found: dict[str, Record] = {}
+    for pid, step in steps_since(change_id, pids, '[["purged",%'):
+        if pid not in found:
+            found[pid] = Record.from_json(step[1])
+    return found

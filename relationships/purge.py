@@ -21,7 +21,7 @@ class Purge:
     kept: dict[str, list[str]]
     missing: list[str]
     labels: dict[str, str]
-    # Purged objects whose links could not be read, and so could not be followed.
+    # Purged objects and their neighbours whose links could not be read, and so are neither followed nor cut.
     unreadable: list[str] = field(default_factory=list)
     # One statement or both for each link between a purged object and a survivor.
     cut: list[Triple] = field(default_factory=list)
@@ -57,11 +57,14 @@ def purge(edit: Edit, pids: Sequence[str], *, include_shared: bool = False) -> P
     records = storage.load(result.purged)
     for pid in result.purged:
         edit.put(records[pid], None)
-    result.unreadable = [pid for pid in result.purged if records[pid].unreadable]
     for triple in edit.remember(statements.held_by(result.purged) | statements.pointing_at(result.purged)):
         edit.remove(triple)
         if triple.related_pid and not {triple.pid, triple.related_pid} <= result.purged.keys():
             result.cut.append(triple)
+    involved = dict.fromkeys([*result.purged, *(end for t in result.cut for end in (t.pid, t.related_pid) if end)])
+    found = storage.summaries(involved)
+    result.labels |= {pid: summary.label for pid, summary in found.items()}
+    result.unreadable = [pid for pid in involved if pid in found and found[pid].unreadable]
     return result
 
 

@@ -127,7 +127,7 @@ class Purged(s.Serializer):
     purged = Gone(many=True)
     kept = Kept(many=True)
     missing = texts("Would have gone too, but are not in the store.")
-    unreadable = texts("Purged objects whose links could not be read, and so were not followed.")
+    unreadable = texts("Purged objects and neighbours whose own links could not be read.")
     final = s.BooleanField(help_text="A linked Fedora destroys their content too.")
     change = change_id()
 

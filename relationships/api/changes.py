@@ -87,4 +87,4 @@ class UndoView(KeyedView):
         given = self.parameters(WriteParameters)
         with editing(self.actor, "undo", given.get("note") or "") as edit:
             conflicts = undo.undo(edit, change_id)
-        return Response(written(edit) | {"conflicts": [conflict._asdict() for conflict in conflicts]})
+        return Response(written(edit) | {"conflicts": [{"pid": pid, "detail": detail} for pid, detail, _ in conflicts]})

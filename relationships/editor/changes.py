@@ -99,14 +99,14 @@ def _differences(before: Record, after: Record) -> list[tuple[str, str, str]]:
 @page("get", post="delete", get=False)
 def undo_change(request: PageRequest, change_id: int) -> HttpResponse:
     with editing(request.actor, "undo", inputs.note(request)) as edit:
-        conflicts = undo.undo(edit, change_id)
+        conflicts = [conflict for conflict in undo.undo(edit, change_id) if not conflict.moot]
     if conflicts:
         context = {"edit": edit, "conflicts": conflicts[:_CONFLICTS_SHOWN], "total": counted(len(conflicts), "thing")}
         return render(request, "editor/conflicts.html", context)
     if edit.change_id:
         announce(request, edit, prefix="Undone. ")
     else:
-        messages.info(request, "That change was already undone.")
+        messages.info(request, "There was nothing to undo: all is already as it was before that change.")
     return redirect(_still_there(inputs.way_back(request, "/history/")))
 
 

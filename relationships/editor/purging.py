@@ -9,7 +9,6 @@ from relationships.editor.frame import record_frame
 from relationships.editor.notices import announce
 from relationships.edits import StalePreview, editing
 from relationships.summaries import one_per_link
-from rucore.objects import storage
 from rucore.pages import PageRequest, page
 
 _LISTED = 200
@@ -41,6 +40,6 @@ def purge_page(request: PageRequest, pid: str) -> HttpResponse:
         "missing": result.missing[:_LISTED],
         "cut": cut[:_LISTED],
         "cut_count": len(cut),
-        "labels": result.labels | storage.labels(end for t in cut[:_LISTED] for end in (t.pid, t.related_pid) if end),
+        "labels": result.labels,
     }
     return render(request, "editor/purge.html", context, status=409 if "stale" in context else 200)

@@ -20,6 +20,11 @@ def test_home_has_top_collections_and_the_tree_opens_a_level_at_a_time(manager, 
     assert ("BOOKS" in inside, "LEAFLET" in inside) == (True, False)
 
 
+def test_collection_that_is_its_own_member_is_still_at_the_top(manager, store):
+    store.state("root isMemberOf root", "book isMemberOf root")
+    assert "ROOT t:root 1 member " in words(manager.get("/"))
+
+
 def test_whole_reads_as_whole_and_part_as_part_everywhere(manager, store):
     store.link("a hasPart b", "a isMemberOf shelf", "b isMemberOf shelf")
     assert "Has part B t:b" in words(manager.get("/objects/t:a/"))

@@ -48,3 +48,14 @@ def test_stale_list_is_refused(manager, store):
     again = save(form, "ba")
     assert "parts have changed" in words(again)
     assert listed(again) == "abc"
+
+
+def test_earlier_order_is_never_half_undone(manager, api, store):
+    for place, name in enumerate("abcd", 1):
+        store.link(f"book hasPart {name}")
+        store.state(Triple(f"t:{name}", f"{ISLANDORA}isSequenceNumber", Literal(str(place))))
+    save(manager.get(PAGE), "badc")
+    first = store.changes()
+    save(manager.get(PAGE), "bdac")
+    answer = api.post(f"/api/changes/{first}/undo").json()
+    assert (answer["changed"], len(answer["conflicts"]), listed(manager.get(PAGE))) == (False, 1, "bdac")

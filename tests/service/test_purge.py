@@ -66,6 +66,13 @@ def test_loops_missing_targets_and_unreadable_documents_do_not_stop_it(api, stor
     assert (len(answer["purged"]), answer["missing"], answer["unreadable"]) == (3, ["t:gone"], ["t:c"])
 
 
+def test_warns_of_a_neighbour_whose_links_cannot_be_read(api, store):
+    store.create("book")
+    store.break_document("book")
+    store.state("page isPartOf book")
+    assert purge(api, "page", "?dry_run=true")["unreadable"] == ["t:book"]
+
+
 def test_dry_run_is_the_same_answer_with_nothing_purged(api, store, shelf):
     before, tried = store.stated(), purge(api, "book", "?dry_run=true")
     assert (tried["change"], store.stated()) == (None, before)

@@ -105,6 +105,7 @@ def test_pairs_list_each_link_in_the_collection_once(api, tangle, deep):
 
 
 def test_collections_are_the_objects_with_members(api, tangle):
+    tangle.stored = {stated for stated in tangle.stored if stated.subject != stated.object}
     sizes = {pid: len(inside & tangle.labels.keys()) for pid in tangle.labels if (inside := tangle.inside(pid))}
     listed = api.read_all("/api/collections", limit=2)
     assert [(row["pid"], row["members"]) for row in listed] == sorted(sizes.items())

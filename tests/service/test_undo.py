@@ -65,6 +65,55 @@ def test_link_that_cannot_return_is_a_conflict_and_the_rest_is_undone(api, store
     assert not {"a hasPart b", "b isPartOf a"} & set(store.stated())
 
 
+@pytest.mark.parametrize(
+    "later",
+    [
+        lambda api: api.write("add", "t:b", "hasPart", "t:a"),
+        lambda api: api.write("replace", "t:a", "hasDerivation", new_relationship="hasMember"),
+        lambda api: api.write("delete", "t:a", "hasDerivation"),
+    ],
+)
+def test_replacement_is_undone_whole_or_not_at_all(api, store, later):
+    store.link("a hasPart b", "c hasPart d")
+    steps = [
+        {"action": "replace", "pid": pid, "relationship": "hasPart", "new_relationship": "hasDerivation"}
+        for pid in ("t:a", "t:c")
+    ]
+    replaced = api.send("post", "/api/relationship/batch", operations=steps).json()["change"]
+    later(api)
+    before = store.stated()
+    assert [conflict["pid"] for conflict in undo(api, replaced)["conflicts"]] == ["t:a"]
+    assert store.stated() == [*before[:-2], "c hasPart d", "d isPartOf c"]
+
+
+def test_link_that_is_gone_already_is_listed(api, store):
+    store.create("a", "b")
+    added = store.link("a hasPart b")
+    api.write("replace", "t:a", "hasPart", new_relationship="hasMember")
+    answer = undo(api, added)
+    assert (answer["changed"], len(answer["conflicts"])) == (False, 1)
+
+
+def test_never_links_or_removes_a_new_object_that_took_a_purged_pid(api, store):
+    store.create("clip")
+    store.link("video hasAnalytic clip")
+    deleted = api.write("delete", "t:video", "hasAnalytic").json()["change"]
+    api.delete("/api/objects/t:clip")
+    store.create("clip")
+    for change in (deleted, 1):
+        answer = undo(api, change)
+        assert (answer["changed"], len(answer["conflicts"])) == (False, 1)
+
+
+def test_old_loop_comes_back_unless_a_flag_may_have_made_it_one(api, store):
+    store.state("a isPartOf b", "b isPartOf a", "a isDerivationOf b", "b isDerivationOf a")
+    assert undo(api, api.write("delete", "t:a", "isPartOf").json()["change"])["conflicts"] == []
+    store.state("c isDerivationOf d", "d isDerivationOf c")
+    deleted = api.write("delete", "t:c", "isDerivationOf").json()["change"]
+    store.flag("isDerivationOf", hierarchical=True)
+    assert "below itself" in undo(api, deleted)["conflicts"][0]["detail"]
+
+
 def test_link_that_was_completed_since_is_left_whole(api, store):
     store.create("a", "b")
     stated = store.state("a hasPart b")
