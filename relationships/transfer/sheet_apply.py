@@ -113,6 +113,9 @@ def apply_sheet(
             if report.refused:
                 raise _Refused
         report.change = edit.change_id
+        if not edit.tally.counts:
+            # Rows can cancel each other out, as an add and its replace do when a sheet is applied again.
+            report.unchanged, report.actions, report.preview = report.unchanged + report.ready, Counter(), []
     report.problems.sort(key=lambda problem: problem.row or 0)
     return report
 

@@ -243,3 +243,9 @@ def test_any_rows_give_the_same_report_dry_or_real(store, rows):
         transaction.set_rollback(True)
     assert dry == dataclasses.replace(real, change=None)
     assert real.changed + real.unchanged + real.bad == len(sheet.rows)
+
+
+def test_rows_that_cancel_out_count_as_unchanged(store, apply):
+    store.link("a hasMember b")
+    report = apply(csv("t:a,hasPart,t:b", "t:a,hasPart,t:b,replace,hasMember"))
+    assert (counts(report), report["change"]) == ((0, 2), None)
