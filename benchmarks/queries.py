@@ -43,7 +43,7 @@ def run(bench: Bench) -> Iterator[Result]:
         rounds = min(max(round(_SECONDS_FOR_A_QUERY / (time.perf_counter() - start)), 5), 200)
         cases = [_in_turn(answer, texts) for answer in (_ours, partial(_theirs, peer))]
         result = compare(
-            f"{query.name} ({rows:,} rows), against Oxigraph",
+            f"{query.name} (rows: {rows:,}), against Oxigraph",
             *cases,
             at_most=3,
             rounds=rounds,

@@ -2,7 +2,7 @@
 
 import math
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 from rucore.formats.namespaces import XSD
@@ -30,8 +30,9 @@ NUMERAL = r"[+-]?(?:[0-9]+(?:[.][0-9]*)?|[.][0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
 NUMBER = f"{NUMERAL}|[+-]?INF"
 _LEAP_YEAR = "(?:[0-9]{2}(?:0[48]|[2468][048]|[13579][26])|(?:[02468][048]|[13579][26])00)"
 _MONTH_AND_DAY = "(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1[0-9]|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31)"
-SECOND = f"(?!0000)(?:[0-9]{{4}}-{_MONTH_AND_DAY}|{_LEAP_YEAR}-02-29)T(?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
-MOMENT = f"{SECOND}(?:[.][0-9]+)?(?:Z|[+-](?:0[0-9]|1[0-4]):[0-5][0-9])?"
+DAY = f"(?!0000)(?:[0-9]{{4}}-{_MONTH_AND_DAY}|{_LEAP_YEAR}-02-29)"
+TIME = "(?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
+MOMENT = f"{DAY}T(?:{TIME}(?:[.][0-9]+)?|24:00:00)(?:Z|[+-](?:0[0-9]|1[0-4]):[0-5][0-9])?"
 _WHOLE, _NUMERAL, _NUMBER, _MOMENT = map(re.compile, (WHOLE, NUMERAL, NUMBER, MOMENT))
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 
@@ -58,8 +59,8 @@ def read_moment(text: str) -> datetime | None:
     """A time with no zone is taken as UTC, as Fedora's are."""
     if not _valid(_MOMENT, text):
         return None
-    moment = datetime.fromisoformat(text)
     try:
+        moment = datetime.fromisoformat(text.replace("T24", "T00")) + timedelta(days="T24" in text)
         return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
     except OverflowError:
         return None

@@ -12,14 +12,16 @@ NOON = '"2020-02-29T12:30:05.5-05:00"^^xsd:dateTime'
 OPERANDS = f"""
     "" "Élan vital" "chat"@fr " 12 " "-0.5" "true" "2020-02-30T00:00:00Z" "2020-03-01T00:00:00Z" t:a <urn:x:y> UNDEF
     7 0 -2.5 1.5e2 "INF"^^xsd:double true "x"^^t:type {NOON} "2020-02-29"^^xsd:date
+    "2020-03-02T01:00:00Z"^^xsd:dateTime
 """
 OF_ONE = """
     LANG(?v) | DATATYPE(?v) | isIRI(?v) | isBLANK(?v) | isLITERAL(?v) | isNUMERIC(?v) | BOUND(?v)
     STRLEN(?v) | UCASE(?v) | LCASE(?v) | ENCODE_FOR_URI(?v) | MD5(?v) | SHA1(?v) | SHA256(?v) | SHA512(?v)
     SUBSTR(?v, 2) | SUBSTR(?v, 2, 3) | STRBEFORE(?v, "a") | STRAFTER(?v, "a") | STRAFTER(?v, "") | CONCAT(?v, ?v)
-    CONCAT(?v, "!") | CONTAINS(?v, "a") | STRSTARTS(?v, "ch"@fr) | STRENDS(?v, "al") | STRENDS(?v, "a longer text than any")
+    CONCAT(?v, "!") | CONTAINS(?v, "a") | STRSTARTS(?v, "ch"@fr) | STRENDS(?v, "al") | STRENDS(?v, "longer than any")
     REPLACE(?v, "(a)(.)", "$2-$1") | REPLACE(?v, "A", "", "i") | REGEX(?v, "^élan", "i") | REGEX(?v, "\\\\w \\\\w")
-    REGEX(?v, "c h", "x") | REGEX(?v, "^-?[0-9]+\\\\.5$") | REGEX(?v, ".", "q") | REGEX("chat", ?v) | REGEX(?v, "a", "z")
+    REGEX(?v, "c h", "x") | REGEX(?v, "^-?[0-9]+\\\\.5$") | REGEX(?v, ".", "q") | REGEX("chat", ?v)
+    REGEX(?v, "a", "z") | REGEX(?v, "^$") | REGEX(?v, "^(?:c|É).{2,3}") | STRLEN(LCASE(?v))
     STRLANG(?v, "de") | STRDT(?v, t:other) | LANGMATCHES(LANG(?v), "FR") | COALESCE(?v, "none")
     ABS(?v) | CEIL(?v) | FLOOR(?v) | ROUND(?v) | -?v | ?v + 1 | ?v * 2.5 - 1e0 | 1 / ?v | ?v / 4 | ?v -1
     YEAR(?v) | MONTH(?v) | DAY(?v) | HOURS(?v) + 0 * SECONDS(?v) | SECONDS(?v) | TIMEZONE(?v)
@@ -79,6 +81,19 @@ def test_group_concat_joins_with_its_separator(db):
 def test_casts_trim_and_a_time_with_no_zone_is_utc(db):
     test = '"2020-01-01T00:00:00"^^xsd:dateTime = xsd:dateTime(" 2020-01-01T01:00:00+01:00")'
     assert rows(f'SELECT (xsd:integer(" 012 ") AS ?n) ({test} AS ?same) {{}}') == ["12 true"]
+
+
+@pytest.mark.parametrize("operand", ["?v", "xsd:dateTime(STR(?v))"])
+def test_times_are_compared_by_the_moment_and_not_the_day_written(db, operand):
+    texts = [
+        "2020-01-02T09:59:00+14:00",
+        "2019-12-31T24:00:00-14:00",
+        "2020-01-02T00:00:00-00:01",
+        "2020-02-30T00:00:00Z",
+    ]
+    values = " ".join(f'"{text}"^^xsd:dateTime' for text in texts)
+    query = f'SELECT ?v {{ VALUES ?v {{ {values} }} FILTER ({operand} %s "2020-01-01T%s:00:00Z"^^xsd:dateTime) }}'
+    assert (rows(query % ("<", "20")), rows(query % (">=", "14"))) == (texts[:2], texts[:3])
 
 
 def test_functions_that_make_something_new(db):

@@ -26,7 +26,7 @@ def test_a_site_query_is_one_statement(db, query):
 def test_a_query_about_one_object_takes_no_more_steps_in_a_larger_store(store):
     more = [
         'SELECT * { ?s dc:identifier "t:a" }',
-        "SELECT * { <info:fedora/t:a> rel:isPartOf ?b OPTIONAL { ?b rel:isMemberOf ?c } OPTIONAL { ?c model:label ?l } }",
+        "SELECT * { <info:fedora/t:a> rel:isPartOf ?b OPTIONAL { ?b rel:isMemberOf ?c } OPTIONAL { ?c dc:title ?l } }",
     ]
     texts = [query.about("info:fedora/t:b") for query in QUERIES if query.objects] + more
 

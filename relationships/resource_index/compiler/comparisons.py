@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from datetime import MAXYEAR, MINYEAR, timedelta
 
 from relationships.resource_index import xsd
 from relationships.resource_index.compiler.dialects import Dialect, Unsupported
@@ -71,8 +72,14 @@ def by_datatype(value: Value, readings: dict[tuple[str, ...], str]) -> str:
 _SORTS: tuple[Callable[[Value, Dialect], str], ...] = (string, number, moment, day, truth)
 
 
-def compare(operator: str, left: Value, right: Value, dialect: Dialect) -> str:
-    return _first_known(list(_by_meaning(operator, left, right, dialect)))
+def compare(operator: str, left: Value, right: Value, dialect: Dialect, *, exact: bool) -> str:
+    test = _first_known(list(_by_meaning(operator, left, right, dialect)))
+    bound = xsd.moment_of(right.constant) if isinstance(right.constant, Literal) else None
+    if exact or left.is_stored_moment or not bound or not MINYEAR < bound.year < MAXYEAR:
+        return test
+    # Reading a time is slow, and its text alone rules out all that are days away.
+    margin = timedelta(days=2 if operator.startswith("<") else -2)
+    return both([f"{dialect.bytewise(left.literal_text)} {operator} '{(bound + margin).date()}'", test])
 
 
 def equal(left: Value, right: Value, dialect: Dialect, *, exact: bool) -> str:

@@ -13,7 +13,8 @@ from rucore.formats.foxml.reader import STATE
 from rucore.formats.triples import Literal
 
 _OBJECTS = 1_000_000
-_INDEXED_BY_OBJECT = (graph.DISSEMINATES, graph.HAS_DATASTREAM, graph.IDENTIFIER)
+_TO_DATASTREAMS = (graph.DISSEMINATES, graph.HAS_DATASTREAM)
+_INDEXED_BY_OBJECT = (*_TO_DATASTREAMS, graph.IDENTIFIER)
 _BROAD = (graph.HAS_MODEL, graph.TYPE)
 
 
@@ -67,7 +68,13 @@ def _match_rows(match: a.Match, bound: Names) -> float:
         return subjects * max((_rows_of_subject(uri, bool(objects)) for uri in predicates), default=0)
     if objects:
         return objects * sum(_rows_of_object(uri, match.object) for uri in predicates)
-    return sum(_OBJECTS if uri in graph.RESERVED or uri in _BROAD else _OBJECTS / 10 for uri in predicates)
+    return sum(map(_rows_of_predicate, predicates))
+
+
+def _rows_of_predicate(predicate: a.Fixed) -> float:
+    if predicate in graph.OF_DATASTREAM:
+        return 5 * _OBJECTS
+    return _OBJECTS if predicate in graph.RESERVED or predicate in _BROAD else _OBJECTS / 10
 
 
 def _rows_of_subject(predicate: a.Fixed, object_known: bool) -> float:
@@ -76,7 +83,7 @@ def _rows_of_subject(predicate: a.Fixed, object_known: bool) -> float:
         return 1.1
     if predicate in graph.RESERVED and (predicate in graph.OF_OBJECT or predicate in graph.OF_DATASTREAM):
         return 0.4 if object_known else 1
-    return 0.5 if object_known else 5 if predicate in _INDEXED_BY_OBJECT[:2] else 2
+    return 0.5 if object_known else 5 if predicate in _TO_DATASTREAMS else 2
 
 
 def _rows_of_object(predicate: a.Fixed, target: a.Node) -> float:

@@ -62,7 +62,7 @@ class Expressions:
         if name == "SAMETERM":
             return when_bound(same(left, right, self.dialect), left, right)
         if name in _ORDERINGS:
-            return comparisons.compare(name, left, right, self.dialect)
+            return comparisons.compare(name, left, right, self.dialect, exact=exact)
         if name == "LANGMATCHES":
             return self._language_matches(left, _plain_constant(right).lower())
         if name == "REGEX":
@@ -155,7 +155,7 @@ def _as_moment(dialect: Dialect, value: Value) -> Value:
     if not text:
         return v.UNBOUND
     moment = dialect.moment(text)
-    return replace(v.literal_value(text, xsd.DATE_TIME).where(f"{moment} IS NOT NULL"), moment=moment)
+    return replace(v.literal_value(text, xsd.DATE_TIME).where(f"{moment} IS NOT NULL"), moment=moment, lexical=text)
 
 
 def _coalesce(dialect: Dialect, first: Value, *others: Value) -> Value:

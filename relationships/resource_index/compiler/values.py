@@ -31,7 +31,7 @@ Tags = frozenset[str] | None
 
 @dataclass(frozen=True)
 class Value:
-    """Where the value is unbound, all its SQL but `tag` is NULL."""
+    """Where the value is unbound, all its SQL but `tag` and `lexical` is NULL."""
 
     kinds: Kind
     # As `encoding` has it.
@@ -46,7 +46,7 @@ class Value:
     # The rest are short cuts that only some values have.
     key: str = ""
     predicate_id: str = ""
-    # The same as `text`, if it is a literal.
+    # The same as `text` where it is a literal, and quicker to work out.
     lexical: str = ""
     number: str = ""
     moment: str = ""

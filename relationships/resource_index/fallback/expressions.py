@@ -9,7 +9,7 @@ from itertools import count
 from typing import Any, TypeGuard
 
 from relationships.resource_index import regexes, xsd
-from relationships.resource_index.algebra import Call, Exists, Expression, Pattern, Slot, Var
+from relationships.resource_index.algebra import Exists, Expression, Pattern, Slot, Var
 from relationships.resource_index.deadline import Deadline
 from relationships.resource_index.fallback import arithmetic, comparisons, library
 from relationships.resource_index.terms import resolved

@@ -26,7 +26,7 @@ def call(name: str, terms: list[Term]) -> Term | None:
     arguments = SimpleNamespace(arg=given if name == "CONCAT" else first, arg1=first, arg2=second)
     try:
         return _term(getattr(operators, f"Builtin_{name}")(arguments, None))
-    except (SPARQLError, ValueError):
+    except (SPARQLError, ValueError, AttributeError):
         return None
 
 
@@ -41,4 +41,6 @@ def _term(node: Any) -> Term:
     if not isinstance(node, rdflib.Literal):
         return str(node)
     datatype = str(node.datatype or "")
-    return Literal(str(node), "" if datatype == xsd.STRING else datatype, node.language or "")
+    # rdflib writes UTC's offset in days.
+    text = "PT0S" if datatype.endswith("Duration") and str(node) == "P0D" else str(node)
+    return Literal(text, "" if datatype == xsd.STRING else datatype, node.language or "")

@@ -26,7 +26,7 @@ _STEPS_BETWEEN_CHECKS = 100_000
 _LONGEST_TEXT = 128 * limits.MIB
 # Mapped pages are shared between connections, and stay good when another process writes.
 _MAPPED_BYTES = 2047 * limits.MIB
-_UTC_SECOND = re.compile(f"{xsd.SECOND}(?:[.]0+)?Z?")
+_UTC_SECOND = re.compile(f"{xsd.DAY}T{xsd.TIME}(?:[.]0+)?Z?")
 _TOO_COMPLEX = ("parser stack overflow", "at most 64 tables", "too many ", "too large", "too complex", "too big")
 
 
