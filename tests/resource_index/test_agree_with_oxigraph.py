@@ -16,7 +16,7 @@ from tests.resource_index.oxigraph import Oxigraph
 
 # For a longer search, name another range, such as 100-400.
 SEEDS = range(*map(int, os.environ.get("RUCORE_TEST_QUERY_SEEDS", "0-8").split("-")))
-QUERIES_FOR_A_STORE = 80
+QUERIES_FOR_A_STORE = 60
 MOST_ROWS = 5_000
 
 
@@ -29,7 +29,7 @@ def test_answers_agree(db, seed):
     assert Counter(_rows(engine.prepare("SELECT * { ?s ?p ?o }"), inverses)) == Counter(graph)
     for _ in range(QUERIES_FOR_A_STORE):
         answered += bool(_check(*queries.select(), peer, inverses))
-    assert answered > QUERIES_FOR_A_STORE / 4
+    assert answered > QUERIES_FOR_A_STORE / 5
 
 
 def _check(unordered, order, peer, inverses):

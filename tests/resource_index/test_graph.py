@@ -102,6 +102,6 @@ def test_inverses_add_only_the_halves_that_are_not_stored(store):
     assert (rows(query), rows(query, inverses=True)) == (["cover"], ["cover", "page"])
 
 
-def test_a_purged_or_absent_object_has_no_triples_though_links_name_it(store):
+def test_an_absent_object_has_no_triples_though_links_name_it(store):
     store.state("page isPartOf gone")
     assert rows("SELECT ?o ?l { ?s rel:isPartOf ?o OPTIONAL { ?o model:label ?l } }") == ["gone -"]

@@ -4,14 +4,16 @@ A pattern is compiled with the values that the tables before it have *given* to 
 the solutions that agree with them. So the indexes are used at any depth of UNION and OPTIONAL.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from relationships.resource_index import algebra as a
 from relationships.resource_index.algebra import Pattern, Var
 from relationships.resource_index.compiler import comparisons
 from relationships.resource_index.compiler import values as v
-from relationships.resource_index.compiler.blocks import Bindings, Block, Builder, Column, Table
+from relationships.resource_index.compiler.blocks import Bindings, Block, Builder, Column
+from relationships.resource_index.compiler.closures import closure_block
+from relationships.resource_index.compiler.counting import group_block
 from relationships.resource_index.compiler.dialects import Dialect, Unsupported
 from relationships.resource_index.compiler.estimates import join_order
 from relationships.resource_index.compiler.expressions import Expressions
@@ -41,7 +43,7 @@ class Patterns:
             case a.Union():
                 return self._union([self.block(part, given) for part in pattern.parts], given)
             case a.Closure():
-                return self._closure(pattern, given)
+                return closure_block(self, pattern, given)
             case a.Optional() | a.Minus() | a.Filter() | a.Extend():
                 block = self.block(pattern.pattern, given)
                 settled = block.bound
@@ -53,7 +55,7 @@ class Patterns:
         if isinstance(pattern, a.Values):
             return self._values(pattern)
         if isinstance(pattern, a.Group):
-            return self._group(pattern)
+            return group_block(self, pattern)
         assert isinstance(pattern, a.Select)
         block = self.block(pattern.pattern, {})
         columns = {var.name: Column.holding([block.value(var.name)]) for var in pattern.variables}
@@ -67,7 +69,7 @@ class Patterns:
 
     def select(self, select: a.Select, block: Block, outputs: Sequence[str]) -> str:
         """The SQL of a SELECT, from the block of its pattern."""
-        expressions = self._expressions(block.values)
+        expressions = self.expressions(block.values)
         keys = [
             key
             for order in select.order
@@ -79,7 +81,8 @@ class Patterns:
         if select.distinct and keys:
             if not a.names(a.walk(select.order)) <= a.names(select.variables):
                 raise Unsupported
-            sql += f" GROUP BY {', '.join([*_places(len(outputs)), *(key for key, _ in keys)])}"
+            places = [str(place + 1) for place in range(len(outputs))]
+            sql += f" GROUP BY {', '.join(places + [key for key, _ in keys])}"
         elif select.distinct:
             sql = sql.replace("SELECT", "SELECT DISTINCT", 1)
         if keys:
@@ -92,18 +95,18 @@ class Patterns:
         block.conditions += [compatible(block.value(name), value, self.dialect) for name, value in given.items()]
         return block
 
-    def _known(self, node: a.Node, given: Bindings) -> Value | None:
+    def known(self, node: a.Node, given: Bindings) -> Value | None:
         return given.get(node.name) if isinstance(node, Var) else v.constant_value(node, self.dialect)
 
     def _match(self, match: a.Match, given: Bindings) -> Block:
-        blocks = self._sources(match, given)
+        blocks = self.sources(match, given)
         if len(blocks) > 1 and match.certain <= given.keys():
             # No triple is in two sources.
             return Block([], [some([block.exists() for block in blocks])], dict(given))
         return self._union(blocks, given)
 
-    def _sources(self, match: a.Match, given: Bindings) -> list[Block]:
-        subject, target = self._known(match.subject, given), self._known(match.object, given)
+    def sources(self, match: a.Match, given: Bindings) -> list[Block]:
+        subject, target = self.known(match.subject, given), self.known(match.object, given)
         sources = self.graph.sources(match.choices(match.predicate), subject, target)
         return [block for source in sources if not (block := self._matching(match, source, given)).empty]
 
@@ -111,7 +114,7 @@ class Patterns:
         block = source.block
         tests = []
         for node, found in zip((match.subject, match.predicate, match.object), source[1:], strict=True):
-            known = self._known(node, {**given, **block.values})
+            known = self.known(node, {**given, **block.values})
             tests.append(same(found, known, self.dialect) if known else TRUE)
             if isinstance(node, Var):
                 tests += [one_of(found, listed, self.dialect) for var, listed in match.only if var == node]
@@ -169,25 +172,26 @@ class Patterns:
     def _refine(self, block: Block, pattern: a.Refinement) -> None:
         match pattern:
             case a.Filter():
-                block.conditions += map(self._expressions(block.values).test, pattern.conditions)
+                block.conditions += map(self.expressions(block.values).test, pattern.conditions)
             case a.Extend():
-                block.values[pattern.variable.name] = self._expressions(block.values).value(pattern.expression)
+                block.values[pattern.variable.name] = self.expressions(block.values).value(pattern.expression)
             case a.Minus():
-                for other in self._beside(block, pattern.other, {}):
-                    shared = [
-                        (value, block.values[name]) for name, value in other.values.items() if name in block.values
-                    ]
-                    overlaps = [both([f"{x.term} IS NOT NULL" for x in pair if x.optional]) for pair in shared]
-                    other.conditions.append(some(overlaps))
-                    block.conditions.append(negated(other.exists()))
+                self._minus(block, pattern)
             case a.Optional():
                 self._optional(block, pattern)
+
+    def _minus(self, block: Block, pattern: a.Minus) -> None:
+        for other in self._beside(block, pattern.other, {}):
+            shared = [(value, block.values[name]) for name, value in other.values.items() if name in block.values]
+            overlaps = [both([f"{value.term} IS NOT NULL" for value in pair if value.optional]) for pair in shared]
+            other.conditions.append(some(overlaps))
+            block.conditions.append(negated(other.exists()))
 
     def _optional(self, block: Block, pattern: a.Optional) -> None:
         other = self._union(self._beside(block, pattern.other, {}), block.bound, lateral=True)
         together = Block(values=dict(block.values))
         self._add_values(together, other.values)
-        other.conditions += map(self._expressions(together.values).test, pattern.conditions)
+        other.conditions += map(self.expressions(together.values).test, pattern.conditions)
         if other.empty:
             return
         names = other.values.keys() - block.bound.keys()
@@ -207,7 +211,7 @@ class Patterns:
             },
         )
 
-    def _expressions(self, values: Bindings) -> Expressions:
+    def expressions(self, values: Bindings) -> Expressions:
         return Expressions(self.dialect, {**self.outer, **values}, self._exists)
 
     def _exists(self, pattern: Pattern, values: Bindings) -> str:
@@ -231,90 +235,3 @@ class Patterns:
         listed = ", ".join(f"({', '.join(row)})" for row in cells)
         select = f"SELECT {', '.join(outputs)} FROM (VALUES {listed}) {self.build.alias()}"
         return self.build.subquery(select, columns, lateral=False)
-
-    def _group(self, group: a.Group) -> Block:
-        """Where it can, it counts in each branch of a union and then adds up, as an index has a branch in order."""
-        separable = not any(count.distinct for count in group.aggregates)
-        branches = (self._branches(group.pattern) if separable else []) or [self.block(group.pattern, {})]
-        columns = {key.name: Column.holding([branch.value(key.name) for branch in branches]) for key in group.keys}
-        select = " UNION ALL ".join(self._counted(group, branch, columns) for branch in branches)
-        if len(branches) > 1:
-            keys = [f"c{place}" for place in range(len(columns))]
-            sums = [f"SUM(n{place}) AS n{place}" for place in range(len(group.aggregates))]
-            select = f"SELECT {', '.join([*keys, '1 AS one', *sums])} FROM ({select}) {self.build.alias()}"
-            select += f" GROUP BY {', '.join(keys)}" if keys else ""
-        block = self.build.subquery(select, columns, lateral=False)
-        for place, count in enumerate(group.aggregates):
-            block.values[count.variable.name] = v.integer_value(f"{block.tables[0].alias}.n{place}")
-        return block
-
-    def _branches(self, pattern: Pattern) -> list[Block]:
-        if isinstance(pattern, a.Union):
-            return [block for part in pattern.parts for block in self._branches(part)]
-        return self._sources(pattern, {}) if isinstance(pattern, a.Match) else [self.block(pattern, {})]
-
-    def _counted(self, group: a.Group, block: Block, columns: Mapping[str, Column]) -> str:
-        outputs, keys = [], []
-        for place, (name, column) in enumerate(columns.items()):
-            value = block.value(name)
-            written, indexed = column.write(value, self.dialect), value.key or value.predicate_id
-            outputs.append(f"{self.dialect.any_in_group(written) if indexed else written} AS c{place}")
-            if value.constant is None:
-                keys.append(indexed or str(place + 1))
-        counts = [f"{self._count(count, block)} AS n{place}" for place, count in enumerate(group.aggregates)]
-        select = block.select([*outputs, "1 AS one", *counts, "COUNT(*) AS size"])
-        if keys:
-            return f"{select} GROUP BY {', '.join(keys)}"
-        return f"SELECT * FROM ({select}) {self.build.alias()} WHERE size > 0" if columns else select
-
-    def _count(self, count: a.Aggregate, block: Block) -> str:
-        if count.name != "COUNT" or (count.argument is None and count.distinct):
-            raise Unsupported
-        value = None if count.argument is None else self._expressions(block.values).value(count.argument)
-        if value is None or not (value.optional or count.distinct):
-            return "COUNT(*)"
-        return f"COUNT({'DISTINCT ' * count.distinct}{self.dialect.bytewise(value.key or value.term)})"
-
-    def _closure(self, path: a.Closure, given: Bindings) -> Block:
-        if path.is_nested:
-            raise Unsupported
-        start = self._known(path.start, given)
-        if start is None and self._known(path.end, given):
-            return self._closure(path.reverse, given)
-        if start is None:
-            assert isinstance(path.start, Var)
-            block = self.block(path.starts(path.start), {})
-            found = self._closure(path, block.bound) if block.bound else block
-            return Block(block.tables + found.tables, block.conditions + found.conditions, found.values)
-        block = self._reached(path, start)
-        reached = block.values.pop(path.target.name)
-        block.values |= given
-        if end := self._known(path.end, block.values):
-            block.conditions.append(same(reached, end, self.dialect))
-        elif isinstance(path.end, Var):
-            block.values[path.end.name] = reached
-        return block
-
-    def _reached(self, path: a.Closure, start: Value) -> Block:
-        """Each node that the path leads to, once."""
-        source, target = path.source.name, path.target.name
-        if start.constant is not None:
-            start = v.constant_value(start.constant, self.dialect)
-        first = self.block(path.step, {source: start})
-        seeds = {"+": [first], "*": [Block(values={target: start})], "?": [Block(values={target: start}), first]}
-        anywhere = self.block(path.step, {}).value(target)
-        column = Column.holding([anywhere] if path.modifier == "+" else [anywhere, start])
-        columns = {target: column._replace(optional=False, is_moment=False)}
-        selects = [seed.select(self.build.outputs(seed, columns)) for seed in seeds[path.modifier]]
-        name = self.build.alias()
-        if path.modifier != "?":
-            table = Table(name, name, "")
-            step = self.block(path.step, {source: columns[target].read(f"{name}.c0", table, self.dialect)})
-            step.tables.insert(0, table)
-            selects.append(step.select(self.build.outputs(step, columns)))
-        select = f"WITH RECURSIVE {name} AS ({' UNION '.join(selects)}) SELECT c0, one FROM {name}"
-        return self.build.subquery(select, columns, lateral=start.constant is None)
-
-
-def _places(count: int) -> list[str]:
-    return [str(place + 1) for place in range(count)]
