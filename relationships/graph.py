@@ -101,9 +101,11 @@ def neighbour_batches(pid: str, direction: Direction, size: int, after: str = ""
 
 def trail(pid: str, direction: Direction, most: int) -> list[str]:
     """Where up to `most` steps lead from an object, taking the first in PID order wherever there is a choice."""
+    # One look-up for each predicate, or PostgreSQL reads all of an object's statements.
     choices = [
-        f"(SELECT MIN({far}) FROM statement WHERE {near} = t.pid AND predicate_id IN ({predicate_list(predicates)}) "
-        f"AND subject <> object AND {whole(far)})"
+        f"(SELECT MIN(step) FROM (SELECT (SELECT MIN({far}) FROM statement WHERE {near} = t.pid "
+        f"AND predicate_id = p.id AND subject <> object AND {whole(far)}) AS step "
+        f"FROM predicate p WHERE p.id IN ({predicate_list(predicates)})) steps)"
         for near, far, predicates in sides(direction)
     ]
     rows = sql.rows(

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 from relationships import graph, statements
 from relationships.edits import Edit
-from relationships.statements import predicate_list
 from rucore import sql
 from rucore.errors import Refusal
 from rucore.formats.triples import Triple
@@ -32,12 +31,9 @@ def prefetch_parents(edit: Edit, pids: Iterable[str]) -> None:
     upward = edit.registry.to_parents
     for chunk in sql.chunks({pid for pid in pids if pid not in edit.stored_parents}) if upward else ():
         edit.stored_parents |= {pid: [] for pid in chunk}
-        tests = [
-            f"(s.{near} IN ({sql.marks(chunk)}) AND s.predicate_id IN ({predicate_list(predicates)}))"
-            for near, _, predicates in graph.sides(upward)
-        ]
+        sides = [(near, predicates) for near, _, predicates in graph.sides(upward)]
         wanted = set(chunk)
-        for triple in statements.select_any(tests, chunk):
+        for triple in statements.touching(chunk, sides):
             for child, _ in upward.steps(triple):
                 if child in wanted:
                     edit.stored_parents[child].append(triple)

@@ -22,12 +22,16 @@ class Scope:
         """Those of the objects that are direct members."""
         found: set[str] = set()
         for chunk in sql.chunks(pids) if self._to_collections else ():
+            # Given an IN list, SQLite would sooner read all the collection's members than look each one up.
+            source, test = "statement", f"IN ({sql.marks(chunk)})"
+            if not sql.is_postgres():
+                source, test = f"(VALUES {', '.join(['(%s)'] * len(chunk))}) w CROSS JOIN statement", "= w.column1"
             selects = [
-                f"SELECT {near} FROM statement WHERE {far} = %s AND {near} IN ({sql.marks(chunk)}) "
+                f"SELECT {near} FROM {source} WHERE {near} {test} AND {far} = %s "
                 f"AND predicate_id IN ({predicate_list(predicates)})"
                 for near, far, predicates in graph.sides(self._to_collections)
             ]
-            params = [self.collection, *chunk] * len(selects)
+            params = [*chunk, self.collection] * len(selects)
             found.update(pid for (pid,) in sql.rows(" UNION ALL ".join(selects), params))
         return found
 

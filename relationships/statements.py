@@ -58,6 +58,21 @@ def select_any(conditions: Sequence[str], params: Sequence[Any]) -> Placed:
     return _placed(sql.rows(" UNION ALL ".join(selects), [*params] * len(selects)))
 
 
+def touching(pids: Sequence[str], sides: Iterable[tuple[str, Iterable[str]]]) -> Placed:
+    """For each (column, predicates), the statements with those predicates that have one of the objects there."""
+    # Left to itself, PostgreSQL reads all of an object's statements and then picks out the predicates.
+    source = (
+        "predicate p, LATERAL (SELECT * FROM statement s WHERE {} AND s.predicate_id = p.id OFFSET 0) s WHERE p.id"
+        if sql.is_postgres()
+        else f"{_FROM} AND {{}} AND s.predicate_id"
+    )
+    selects = [
+        f"{_SELECT} FROM {source.format(f's.{column} IN ({sql.marks(pids)})')} IN ({predicate_list(predicates)})"
+        for column, predicates in sides
+    ]
+    return _placed(sql.rows(" UNION ALL ".join(selects), [*pids] * len(selects)))
+
+
 def _placed(rows: Iterable[tuple[Any, ...]]) -> Placed:
     found = {}
     for subject, predicate, key, is_literal, text, datatype, language, position in rows:
