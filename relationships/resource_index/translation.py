@@ -46,7 +46,8 @@ class _Translator:
         self.terms.forget_blank_nodes()
         short_form = tree.where is not None and tree.where.name == "FakeGroupGraphPatten"
         written = tree.where.part[0].triples if short_form else tree.template or []
-        template = tuple(a.Match(*map(self.terms.node, triple)) for triple in _threes(written))
+        node = self.terms.node
+        template = tuple(a.Match(node(s), node(p), node(o)) for s, p, o in _threes(written))
         used = a.names(a.walk(template))
         variables = tuple(var for var in select.variables if var.name in used)
         return a.Query("graph", replace(select, variables=variables), template)

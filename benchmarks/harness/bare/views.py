@@ -24,7 +24,7 @@ class BareRow(models.Model):
 class BareView(APIView):
     def post(self, request: Request) -> Response:
         """One durable insert."""
-        return Response({"id": BareRow.objects.create(text=str(request.data)).pk}, 201)
+        return Response({"id": BareRow._default_manager.create(text=str(request.data)).pk}, 201)
 
     def get(self, request: Request) -> Response:
         """Three indexed reads."""

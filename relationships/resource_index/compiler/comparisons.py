@@ -123,7 +123,7 @@ def when_bound(sql: str, *values: Value) -> str:
 
 
 def is_literal(value: Value) -> str:
-    if value.kinds == Kind.LITERAL or Kind.LITERAL not in value.kinds:
+    if Kind.LITERAL not in value.kinds or value.kinds == Kind.LITERAL:
         return when_bound(TRUE if value.kinds == Kind.LITERAL else FALSE, value)
     return when_bound(f"({value.tag} <> '{RESOURCE}')", value)
 

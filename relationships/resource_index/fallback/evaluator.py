@@ -162,7 +162,7 @@ class Evaluator:
                 yield solution, [found for found in index.get(key, ()) if _agree(solution, found)]
 
     def _index(self, pattern: Pattern, names: Sequence[str], outer: Solution) -> _Index:
-        index = defaultdict(list)
+        index: _Index = defaultdict(list)
         for solution in held(self._solutions(pattern, outer)):
             index[tuple(solution[name] for name in names)].append(solution)
         return index

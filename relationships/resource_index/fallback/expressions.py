@@ -33,7 +33,11 @@ class Expressions:
         self._longest = limits.QUERY_TEXT_CHARACTERS.value
         self._blanks = count()
         now = Literal(timestamp(datetime.now(UTC)), xsd.DATE_TIME)
-        self._functions = _FUNCTIONS | {"NOW": lambda: now, "REGEX": self._regex, "REPLACE": self._replace}
+        self._functions: dict[str, Callable[..., Term | bool | None]] = _FUNCTIONS | {
+            "NOW": lambda: now,
+            "REGEX": self._regex,
+            "REPLACE": self._replace,
+        }
 
     def truth(self, expression: Expression, solution: Solution) -> bool | None:
         return comparisons.effective_truth(self.value(expression, solution))
@@ -112,7 +116,7 @@ class Expressions:
         def filled(match: Any) -> str:
             def part(reference: re.Match[str]) -> str:
                 nonlocal room
-                mark, which = reference[0]
+                mark, which = reference[0][0], reference[0][1]
                 found = which if mark == "\\" else (int(which) <= compiled.groups and match[int(which)]) or ""
                 room -= len(found)
                 return found if room >= 0 else ""
