@@ -9,39 +9,35 @@ import os
 import statistics
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from itertools import cycle
 from unittest.mock import patch
 
 import pyoxigraph
 
 from benchmarks.harness.bench import Bench
-from benchmarks.harness.site_queries import QUERIES, add_islandora_statements
+from benchmarks.harness.site_queries import OBJECTS, QUERIES, add_islandora_statements, answer, in_turn
 from benchmarks.harness.timing import Case, Result, compare, duration, medians
 from relationships.resource_index import engine
-from relationships.resource_index.result_formats import write_json
 from rucore import limits, sql
 from rucore.formats.ntriples import write_ntriples
 
-# The library has some 32 triples for each object.
-_OBJECTS = 32_000
 _SECONDS_FOR_A_QUERY = 2
 
 
 def run(bench: Bench) -> Iterator[Result]:
-    bench.copy_of_library(_OBJECTS)
+    bench.copy_of_library(OBJECTS)
     add_islandora_statements()
     peer = _peer(bench)
     yield Result("size of the graph", len(peer), at_least=bench.scaled(1_000_000), unit="triples")
     ratios, firsts = [], []
     for query in QUERIES:
         texts = query.texts()
-        firsts.append(Case(partial(_ours, texts[0])).seconds(time.perf_counter))
+        firsts.append(Case(partial(answer, texts[0])).seconds(time.perf_counter))
         start = time.perf_counter()
-        rows = _check(query.name, _ours(texts[0]), _theirs(peer, texts[0]))
+        rows = _check(query.name, answer(texts[0]), _theirs(peer, texts[0]))
         rounds = min(max(round(_SECONDS_FOR_A_QUERY / (time.perf_counter() - start)), 5), 200)
-        cases = [_in_turn(answer, texts) for answer in (_ours, partial(_theirs, peer))]
+        cases = [Case(in_turn(ask, texts)) for ask in (answer, partial(_theirs, peer))]
         result = compare(
             f"{query.name} (rows: {rows:,}), against Oxigraph",
             *cases,
@@ -70,20 +66,10 @@ def _peer(bench: Bench) -> pyoxigraph.Store:
     return store
 
 
-def _ours(text: str) -> bytes:
-    with engine.run(engine.prepare(text)) as answer:
-        return "".join(write_json(answer)).encode()
-
-
 def _theirs(peer: pyoxigraph.Store, text: str) -> bytes:
     found = peer.query(text)
     assert isinstance(found, pyoxigraph.QuerySolutions)
     return found.serialize(format=pyoxigraph.QueryResultsFormat.JSON) or b""
-
-
-def _in_turn(answer: Callable[[str], bytes], texts: list[str]) -> Case:
-    turns = cycle(texts)
-    return Case(lambda: answer(next(turns)))
 
 
 def _check(name: str, *answers: bytes) -> int:
@@ -91,9 +77,9 @@ def _check(name: str, *answers: bytes) -> int:
     ours, theirs = (
         Counter(
             frozenset((variable, term["value"]) for variable, term in row.items())
-            for row in json.loads(answer)["results"]["bindings"]
+            for row in json.loads(text)["results"]["bindings"]
         )
-        for answer in answers
+        for text in answers
     )
     if ours != theirs or not ours:
         raise RuntimeError(f"The answers for “{name}” are empty or differ: {ours.total()} and {theirs.total()} rows.")

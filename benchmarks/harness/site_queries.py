@@ -1,6 +1,8 @@
 """Queries of the kinds that Islandora, eulfedora and rubydora send, written for the library in standard SPARQL."""
 
+from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
+from itertools import cycle
 from typing import NamedTuple
 
 from benchmarks.harness.library import LARGE, ROOT
@@ -8,10 +10,13 @@ from benchmarks.harness.stores import ACTOR
 from relationships.edits import editing
 from relationships.planner import refresh_statistics
 from relationships.resource_index import engine
+from relationships.resource_index.result_formats import write_json
 from rucore import sql
 from rucore.formats.namespaces import DC, FEDORA, ISLANDORA, MODEL, REL, RUCORE, VIEW, XSD
 from rucore.formats.triples import Literal, Triple
 
+# A library of this size has some 1,000,000 triples.
+OBJECTS = 32_000
 _NAMESPACES = {"model": MODEL, "view": VIEW, "rel": REL, "rucore": RUCORE, "isl": ISLANDORA, "dc": DC, "xsd": XSD}
 _OBJECTS_IN_TURN = 50
 _FIRST_EMBARGO = datetime(2020, 1, 1, tzinfo=UTC)
@@ -37,6 +42,16 @@ class SiteQuery(NamedTuple):
 
 def _declared(text: str) -> str:
     return "".join(f"PREFIX {name}: <{uri}>\n" for name, uri in _NAMESPACES.items() if f"{name}:" in text) + text
+
+
+def answer(text: str) -> bytes:
+    with engine.run(engine.prepare(text)) as found:
+        return "".join(write_json(found)).encode()
+
+
+def in_turn(ask: Callable[[str], bytes], texts: list[str]) -> Callable[[], bytes]:
+    turns = cycle(texts)
+    return lambda: ask(next(turns))
 
 
 def add_islandora_statements() -> None:
