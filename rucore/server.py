@@ -15,7 +15,8 @@ from gunicorn.app.base import BaseApplication
 from rucore import background, limits, logs
 from rucore.errors import Refusal
 
-THREADS = 4
+# A write that waits its turn keeps a thread, so there must be enough left over for reads.
+THREADS = 8
 
 
 def listen(host: str, port: int) -> socket.socket:
