@@ -36,7 +36,7 @@ def pytest_collection_modifyitems(config, items):
     def differs(item):
         fixtures = set(item.fixturenames)
         uses_store = fixtures & {"db", "make_site", "module_site"} or item.get_closest_marker("django_db")
-        return uses_store and not fixtures & {"browser", "postgres"}
+        return uses_store and not fixtures & {"browser", "postgres"} and not item.get_closest_marker("sqlite_only")
 
     config.hook.pytest_deselected(items=[item for item in items if not differs(item)])
     items[:] = filter(differs, items)

@@ -4,7 +4,6 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from rucore import sql
 from rucore.formats.triples import Literal, Triple
 from tests.forms import document
 from tests.routes import routes
@@ -16,8 +15,6 @@ QUERY_COUNTS = {
     "/collections/t:a/": 18,
     "/collections/t:a/?relationship=hasAnalytic": 23,
     "/collections/t:a/inside/": 5,
-    "/search/?q=part": 12,
-    "/search/suggest/?name=a&a=part": 11,
     "/relate/?a=t:a&b=t:part0": 13,
     "/objects/t:a/": 21,
     "/objects/t:a/links/?relationship=hasMember": 14,
@@ -30,6 +27,9 @@ QUERY_COUNTS = {
     "/history/1/": 8,
     "/api/relationship/get?pid=t:a": 9,
 }
+
+# A search picks its queries by a sample of the store, so it has a bound and not an exact count.
+SEARCHES, MOST_IN_A_SEARCH = ["/search/?q=part", "/search/suggest/?name=a&a=part"], 14
 
 
 def test_users_text_stays_text(admin, api, store):
@@ -61,9 +61,9 @@ def test_queries_do_not_grow_with_the_store(manager, api, store, size):
         store.link(f"a hasDerivation copy{number}")
     api.read("/api/objects/t:a")
     counts = {}
-    for address in QUERY_COUNTS:
+    for address in [*QUERY_COUNTS, *SEARCHES]:
         with CaptureQueriesContext(connection) as queries:
             assert (api if address.startswith("/api/") else manager).get(address).status_code == 200
-        # PostgreSQL's text search takes one query more than SQLite's.
-        counts[address] = len(queries) - (sql.is_postgres() and address.startswith("/search/"))
+        counts[address] = len(queries)
+    assert max(map(counts.pop, SEARCHES)) <= MOST_IN_A_SEARCH
     assert counts == QUERY_COUNTS

@@ -9,7 +9,6 @@ from benchmarks.harness.site_queries import QUERIES
 from relationships.resource_index import engine
 from relationships.resource_index.deadline import Deadline
 from relationships.resource_index.session import Session
-from rucore import sql
 from tests.resource_index.asking import PREFIXES, rows
 
 PARTS = "SELECT ?s { ?s rel:isPartOf <info:fedora/t:%s> } ORDER BY ?s"
@@ -22,7 +21,7 @@ def test_a_site_query_is_one_statement(db, query):
         assert session.statement(select, {}, {})
 
 
-@pytest.mark.skipif(sql.is_postgres(), reason="only SQLite counts its steps")
+@pytest.mark.sqlite_only
 def test_a_query_about_one_object_takes_no_more_steps_in_a_larger_store(store):
     more = [
         'SELECT * { ?s dc:identifier "t:a" }',
