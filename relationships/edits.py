@@ -191,20 +191,17 @@ class Edit:
         self._save()
         if self.change_id is None:
             return
-        sql.insert(
-            "change",
-            "id, time, actor, actor_kind, action, note, summary, size, last_position_before, undoes",
-            [
-                (
-                    *(self.change_id, sql.moment(self.time), self.actor.name, self.actor.kind, self.action),
-                    *(self.note, str(self.tally), self._steps, self._position_before, self.undoes),
-                )
-            ],
-        )
-        sql.execute(
-            "UPDATE head SET last_change = %s, last_position = %s, last_millisecond = %s",
-            [self.change_id, self._position, self._millisecond],
-        )
+        made = (self.change_id, sql.moment(self.time), self.actor.name, self.actor.kind, self.action, self.note)
+        with sql.together():
+            sql.insert(
+                "change",
+                "id, time, actor, actor_kind, action, note, summary, size, last_position_before, undoes",
+                [(*made, str(self.tally), self._steps, self._position_before, self.undoes)],
+            )
+            sql.execute(
+                "UPDATE head SET last_change = %s, last_position = %s, last_millisecond = %s",
+                [self.change_id, self._position, self._millisecond],
+            )
 
     def _save(self) -> None:
         delta = self.delta
@@ -219,10 +216,11 @@ class Edit:
         storage.delete(pid for pid, (before, _) in delta.records.items() if before)
         storage.insert([after for _, after in delta.records.values() if after])
         statements.delete(delta.removed)
-        statements.insert(delta.added)
         documents = dict.fromkeys((triple.pid, document_of(triple.subject)) for triple in changed)
-        storage.touch([d for d in documents if d[0] not in self._dated and self.summary(d[0])], self.time)
-        self._steps = journal.write(self.change_id, self._steps, delta, labels)
+        with sql.together():
+            statements.insert(delta.added)
+            storage.touch([d for d in documents if d[0] not in self._dated and self.summary(d[0])], self.time)
+            self._steps = journal.write(self.change_id, self._steps, delta, labels)
         saved.send(Edit, edit=self)
 
     def _labels(self, changed: list[Triple]) -> dict[str, str]:

@@ -20,6 +20,7 @@ CHUNK = 1_000
 _COPY_FROM_ROWS = 50
 _MOST_PREPARED_VALUES = 40
 _preparing = ContextVar("preparing", default=False)
+_gathered: ContextVar[list[tuple[str, Sequence[Any]]] | None] = ContextVar("gathered", default=None)
 
 
 def is_postgres() -> bool:
@@ -39,6 +40,20 @@ def prepared() -> Iterator[None]:
         _preparing.reset(before)
 
 
+@contextmanager
+def together() -> Iterator[None]:
+    """Within `prepared`, send the small writes inside as one query. None of them may depend on another."""
+    writes: list[tuple[str, Sequence[Any]]] = []
+    before = _gathered.set(writes if _preparing.get() else None)
+    try:
+        yield
+    finally:
+        _gathered.reset(before)
+    if writes:
+        steps = ", ".join(f"w{number} AS ({query})" for number, (query, _) in enumerate(writes))
+        connection.run_prepared(f"WITH {steps} SELECT", flat(params for _, params in writes))  # type: ignore[attr-defined]
+
+
 def rows(query: str, params: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
     if cursor := _run_prepared(query, params):
         return list(cursor.fetchall())
@@ -48,7 +63,9 @@ def rows(query: str, params: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
 
 
 def execute(query: str, params: Sequence[Any] = ()) -> None:
-    if not _run_prepared(query, params):
+    if (writes := _gathered.get()) is not None and len(params) <= _MOST_PREPARED_VALUES:
+        writes.append((query, params))
+    elif not _run_prepared(query, params):
         with connection.cursor() as cursor:
             cursor.execute(query, params)
 

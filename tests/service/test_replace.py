@@ -64,7 +64,7 @@ def test_failure_of_any_database_write_leaves_the_whole_old_pair(api, store):
         writes = count()
 
         def fail(execute, query, *rest):
-            if query.startswith(("INSERT", "UPDATE", "DELETE")) and next(writes) == doomed:
+            if query.startswith(("INSERT", "UPDATE", "DELETE", "WITH w0")) and next(writes) == doomed:
                 raise OperationalError("disk I/O error")
             return execute(query, *rest)
 
@@ -77,5 +77,5 @@ def test_failure_of_any_database_write_leaves_the_whole_old_pair(api, store):
             break
         assert response.status_code in (500, 503)
         assert (store.stated(), store.changes()) == (["a hasPart b", "b isPartOf a"], 1)
-    assert doomed >= 6
+    assert doomed >= 3
     assert store.stated() == ["a hasAnalytic b", "b isAnalytic a"]
