@@ -13,8 +13,8 @@ from benchmarks.harness import library
 from benchmarks.harness.bench import Bench
 from benchmarks.harness.client import Client, Unexpected
 from benchmarks.harness.timing import Result, duration
-from relationships import statements
 from relationships.models import Change
+from relationships.store import statements
 from rucore.formats.namespaces import REL
 from rucore.formats.triples import Triple
 

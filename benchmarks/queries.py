@@ -19,7 +19,8 @@ from benchmarks.harness.bench import Bench
 from benchmarks.harness.site_queries import OBJECTS, QUERIES, add_islandora_statements, answer, in_turn
 from benchmarks.harness.timing import Case, Result, compare, duration, medians
 from relationships.resource_index import engine
-from rucore import limits, sql
+from rucore import limits
+from rucore.database import sql
 from rucore.formats.ntriples import write_ntriples
 
 _SECONDS_FOR_A_QUERY = 2

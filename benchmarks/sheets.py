@@ -9,13 +9,13 @@ from benchmarks.harness.bench import Bench
 from benchmarks.harness.stores import ACTOR
 from benchmarks.harness.timing import Case, Result, compare, duration, medians
 from ontology_registry import registry
-from relationships.edits import editing
-from relationships.pairs import PairFilter
-from relationships.planner import refresh_statistics
-from relationships.transfer.sheet_apply import apply_sheet, load_sheet
-from relationships.transfer.sheet_export import export_sheet
-from rucore import sql
-from rucore.formats.sheet_writer import sheet_chunks
+from relationships.reads.pairs import PairFilter
+from relationships.store.planner import refresh_statistics
+from relationships.transfer.export.sheet import export_sheet
+from relationships.transfer.sheets.applying import apply_sheet, load_sheet
+from relationships.writes.edit import editing
+from rucore.database import sql
+from rucore.formats.sheets.sheet_writer import sheet_chunks
 
 _PARTS_IN_A_WHOLE = 50
 _MOST_SHEETS = 10

@@ -16,9 +16,9 @@ from benchmarks.harness import foxml_files, library
 from benchmarks.harness.bench import Bench
 from benchmarks.harness.stores import ACTOR, Store
 from benchmarks.harness.timing import Case, Result, compare, duration
-from relationships.edits import editing
 from relationships.health.findings import KINDS
-from relationships.planner import refresh_statistics
+from relationships.store.planner import refresh_statistics
+from relationships.writes.edit import editing
 from rucore.formats.namespaces import REL
 from rucore.formats.records import Record
 from rucore.formats.triples import Triple

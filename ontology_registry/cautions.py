@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from ontology_registry.ledger import ledger
 from ontology_registry.models import Ontology, Term
 from ontology_registry.registry import folded, phrase_of
-from rucore import sql
+from rucore.database import sql
 from rucore.formats.namespaces import MODEL, REL
 
 # A warning needs the scale, not an exact count of millions.

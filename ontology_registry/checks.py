@@ -3,7 +3,7 @@
 import re
 
 from ontology_registry.models import Ontology, Term
-from rucore import sql
+from rucore.database import sql
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import RELS_EXT, RELS_INT, is_absolute_uri, is_name
 from rucore.formats.rules import predicate_breach

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ontology_registry.models import FLAGS, Term
-from rucore import sql
+from rucore.database import sql
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import trimmed
 from rucore.formats.rules import split_predicate

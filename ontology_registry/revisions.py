@@ -13,8 +13,8 @@ from ontology_registry import cautions, checks, registry
 from ontology_registry.cautions import counted
 from ontology_registry.ledger import Entry, ledger
 from ontology_registry.models import FLAG_TITLES, FLAGS, Ontology, RegistryVersion, Rename, Term, join_name
-from rucore import sql
 from rucore.access.actors import Actor
+from rucore.database import sql
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import RELS_EXT, RELS_INT, trimmed
 from rucore.formats.rules import check_text, predicate_breach

@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 from django.db.models.signals import post_migrate
 
-from relationships.planner import fix_sqlite_statistics
+from relationships.store.planner import fix_sqlite_statistics
 
 
 class RelationshipsConfig(AppConfig):

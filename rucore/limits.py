@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rucore import environment
+from rucore.config import environment
 from rucore.errors import Refusal
 
 MIB = 1024 * 1024

@@ -4,10 +4,11 @@ from pathlib import Path
 
 from django.utils.functional import lazy
 
-from rucore import environment, limits
+from rucore import limits
+from rucore.config import environment
+from rucore.config.secret import stored_secret
 from rucore.database.config import database_settings
-from rucore.logs import has_traceback
-from rucore.secret import stored_secret
+from rucore.serving.logs import has_traceback
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 # A wheel carries templates and styles inside the package; a checkout keeps them beside it.
@@ -28,7 +29,7 @@ FEDORA_TIMEOUT_SECONDS = environment.number("RUCORE_FEDORA_TIMEOUT_SECONDS", 30)
 FEDORA_CONNECTIONS = environment.number("RUCORE_FEDORA_CONNECTIONS", 4)
 
 # The registry sits below the statements, so it reaches them by name.
-REGISTRY_LEDGER = "relationships.registry_ledger.StatementLedger"
+REGISTRY_LEDGER = "relationships.writes.registry_ledger.StatementLedger"
 
 DEBUG = False
 SECRET_KEY = environment.text("RUCORE_SECRET_KEY") or lazy(stored_secret, str)(DATA_DIR)
@@ -51,6 +52,7 @@ INSTALLED_APPS = [
     "rucore.access",
     "ontology_registry",
     "relationships",
+    "relationships.jobs",
     "relationships.editor",
     "relationships.health",
     "relationships.transfer",
@@ -70,9 +72,9 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
-    "rucore.logs.RequestLogMiddleware",
+    "rucore.serving.logs.RequestLogMiddleware",
     "django.middleware.security.SecurityMiddleware",
-    "rucore.gate.GateMiddleware",
+    "rucore.serving.gate.GateMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -102,7 +104,7 @@ TEMPLATES = [
             "builtins": [
                 "django.contrib.humanize.templatetags.humanize",
                 "template_partials.templatetags.partials",
-                "relationships.editor.tags",
+                "relationships.frame.tags",
             ],
         },
     }
@@ -133,7 +135,7 @@ AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = 5 / 60
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_LOCKOUT_TEMPLATE = "access/locked.html"
-AXES_CLIENT_IP_CALLABLE = "rucore.proxy.client_address"
+AXES_CLIENT_IP_CALLABLE = "rucore.serving.proxy.client_address"
 AXES_RESET_ON_SUCCESS = True
 AXES_DISABLE_ACCESS_LOG = True
 AXES_VERBOSE = False
@@ -175,7 +177,7 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"line": {"()": "rucore.logs.Formatter"}},
+    "formatters": {"line": {"()": "rucore.serving.logs.Formatter"}},
     "filters": {"faults": {"()": "django.utils.log.CallbackFilter", "callback": has_traceback}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},

@@ -2,9 +2,10 @@
 
 from ontology_registry import registry, revisions
 from ontology_registry.models import Term
-from relationships import descriptions, links, statements
-from relationships.edits import editing
 from relationships.models import Change
+from relationships.store import statements
+from relationships.writes import descriptions, links
+from relationships.writes.edit import editing
 from rucore.access.actors import Actor
 from rucore.formats.records import Unreadable
 from rucore.formats.triples import Triple

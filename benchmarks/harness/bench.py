@@ -14,10 +14,10 @@ from benchmarks.harness import library
 from benchmarks.harness.client import Client
 from benchmarks.harness.stores import ACTOR, PROJECT, Store
 from ontology_registry.models import RegistryVersion
-from relationships.edits import editing
-from relationships.planner import refresh_statistics
-from rucore import sql
+from relationships.store.planner import refresh_statistics
+from relationships.writes.edit import editing
 from rucore.access.models import Person
+from rucore.database import sql
 
 _OBJECTS_IN_A_CHANGE = 5_000
 

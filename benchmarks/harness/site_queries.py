@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from benchmarks.harness.library import LARGE, ROOT
 from benchmarks.harness.stores import ACTOR
-from relationships.edits import editing
-from relationships.planner import refresh_statistics
 from relationships.resource_index import engine
 from relationships.resource_index.result_formats import write_json
-from rucore import sql
+from relationships.store.planner import refresh_statistics
+from relationships.writes.edit import editing
+from rucore.database import sql
 from rucore.formats.namespaces import DC, FEDORA, ISLANDORA, MODEL, REL, RUCORE, VIEW, XSD
 from rucore.formats.triples import Literal, Triple
 

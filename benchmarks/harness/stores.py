@@ -15,9 +15,9 @@ import psycopg
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.utils import ConnectionHandler
 
-from rucore import sql
 from rucore.access import keys
 from rucore.access.actors import Actor
+from rucore.database import sql
 from rucore.database.config import database_settings
 
 ACTOR = Actor("benchmark", "command")

@@ -9,8 +9,8 @@ from rest_framework.response import Response
 from ontology_registry.api import shapes
 from ontology_registry.models import Ontology
 from ontology_registry.revisions import ontology_row, revising
-from rucore import paging
 from rucore.access.actors import Actor
+from rucore.database import paging
 from rucore.rest.parameters import NoParameters, PageParameters, WriteParameters, page_size
 from rucore.rest.views import KeyedView
 

@@ -12,7 +12,7 @@ from ontology_registry.api.naming import named_inverse, naming_fields
 from ontology_registry.models import FLAGS, Term
 from ontology_registry.registry import Registry, TermInfo
 from ontology_registry.revisions import Revision, ontology_row, revising, term_row
-from rucore import paging
+from rucore.database import paging
 from rucore.errors import Refusal
 from rucore.rest.parameters import NoParameters, WriteParameters, page_size
 from rucore.rest.views import KeyedView

@@ -11,7 +11,7 @@ from rdflib.plugins.parsers.notation3 import BadSyntax
 from rucore import limits
 from rucore.errors import Refusal, quoted
 from rucore.formats import xml
-from rucore.formats.sheet_encoding import decode
+from rucore.formats.sheets.sheet_encoding import decode
 
 # Stands in for the file's own address, so that relative URIs can be told apart afterwards.
 NO_BASE = "http://no-base.invalid/"

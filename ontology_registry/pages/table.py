@@ -7,7 +7,8 @@ from ontology_registry import registry
 from ontology_registry.ledger import ledger
 from ontology_registry.models import Ontology
 from ontology_registry.registry import TermInfo, folded
-from rucore import limits, paging
+from rucore import limits
+from rucore.database import paging
 from rucore.pages import PageRequest, page, show
 
 # Counting stops here, so that the page costs the same on a store of any size.

@@ -5,9 +5,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ontology_registry import registry
-from relationships import collections, pairs, search
 from relationships.api import answers, parameters
-from relationships.scope import Scope
+from relationships.reads import collections, pairs, search
+from relationships.reads.members import Scope
 from rucore.formats.identifiers import parse_pid, written
 from rucore.objects import storage
 from rucore.rest.parameters import PageParameters, page_size

@@ -6,12 +6,14 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from relationships import history, undo
 from relationships.api import answers, parameters
 from relationships.api.service import written
-from relationships.edits import editing
 from relationships.models import Change
-from rucore import limits, paging
+from relationships.reads import history
+from relationships.writes import undo
+from relationships.writes.edit import editing
+from rucore import limits
+from rucore.database import paging
 from rucore.formats.identifiers import parse_pid
 from rucore.formats.records import timestamp
 from rucore.rest.parameters import PageParameters, WriteParameters, page_size

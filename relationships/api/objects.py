@@ -9,11 +9,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ontology_registry import registry
-from relationships import collections, descriptions, links, operations, purge, statements
 from relationships.api import answers, parameters
 from relationships.api.service import numbered
-from relationships.edits import editing
-from relationships.fedora.link.on_demand import read_absent
+from relationships.reads import collections
+from relationships.store import statements
+from relationships.writes import descriptions, links, operations, purge
+from relationships.writes.edit import editing
+from relationships.writes.upstream import read_absent
 from rucore import limits
 from rucore.formats.identifiers import RELS_EXT, RELS_INT, parse_pid
 from rucore.formats.records import timestamp

@@ -3,7 +3,7 @@
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from relationships.operations import ACTIONS
+from relationships.writes.operations import ACTIONS
 from rucore.rest.parameters import LimitParameters, PageParameters, Text, WriteParameters, optional_text
 
 LARGEST_ID = 2**63 - 1

@@ -11,12 +11,14 @@ from rest_framework.response import Response
 from rest_framework.serializers import Serializer, ValidationError
 
 from ontology_registry import registry
-from relationships import following, links, operations
 from relationships.api import answers, parameters
-from relationships.edits import Edit, editing
-from relationships.fedora.link.on_demand import read_absent
-from relationships.reading import Asked
-from rucore import limits, sql
+from relationships.reads.get import get_answer
+from relationships.reads.object_links import Asked
+from relationships.writes import links, operations
+from relationships.writes.edit import Edit, editing
+from relationships.writes.upstream import read_absent
+from rucore import limits
+from rucore.database import sql
 from rucore.errors import Refusal
 from rucore.rest.parameters import page_size, validated
 from rucore.rest.problems import refusal_for
@@ -134,6 +136,4 @@ class GetView(KeyedView):
 
         read_absent([subject])
         cursor = given.get("cursor")
-        return Response(
-            following.get(terms, asked, depth=given["depth"], limit=limit, cursor=cursor, next_url=next_url)
-        )
+        return Response(get_answer(terms, asked, depth=given["depth"], limit=limit, cursor=cursor, next_url=next_url))

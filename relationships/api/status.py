@@ -3,7 +3,7 @@
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.http import require_safe
 
-from rucore import sql
+from rucore.database import sql
 
 
 @require_safe

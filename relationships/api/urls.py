@@ -1,6 +1,7 @@
 from django.urls import path
 
-from relationships.api import browse, changes, objects, schema, service, status
+from relationships.api import browse, changes, objects, service, status
+from rucore.rest import schema
 
 urlpatterns = [
     path("healthz", status.healthz),

@@ -2,9 +2,9 @@
 
 from itertools import count, cycle, islice
 
-from relationships import descriptions, links
-from relationships.edits import Edit
-from relationships.ordering import SEQUENCE_NUMBER, numbered_for
+from relationships.reads.ordering import SEQUENCE_NUMBER, numbered_for
+from relationships.writes import descriptions, links
+from relationships.writes.edit import Edit
 from rucore.formats.records import DatastreamInfo, Unreadable
 from rucore.formats.triples import Literal, Triple
 

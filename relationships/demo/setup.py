@@ -4,8 +4,8 @@ from django.conf import settings
 from django.utils.crypto import salted_hmac
 
 from relationships.demo.library import Library
-from relationships.edits import editing
 from relationships.models import Change
+from relationships.writes.edit import editing
 from rucore.access import keys, people
 from rucore.access.actors import Actor
 from rucore.access.models import ApplicationKey, Person

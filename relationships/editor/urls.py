@@ -1,6 +1,6 @@
 from django.urls import path
 
-from relationships.editor import (
+from relationships.editor.pages import (
     browse,
     changes,
     describe,

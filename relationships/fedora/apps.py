@@ -16,7 +16,10 @@ class FedoraConfig(AppConfig):
         return [["fedora", "push", "--watch"], ["fedora", "pull", "--watch"]]
 
     def ready(self) -> None:
-        from relationships.edits import saved
         from relationships.fedora.link.outbox import note_edit
+        from relationships.fedora.link.upstream import LinkedFedora
+        from relationships.writes import upstream
+        from relationships.writes.edit import saved
 
         saved.connect(note_edit)
+        upstream.use(LinkedFedora())

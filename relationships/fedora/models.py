@@ -5,7 +5,7 @@ from typing import Any
 from django.conf import settings
 from django.db import models
 
-from rucore import sql
+from rucore.database import sql
 from rucore.fields import IdentifierField
 
 

@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
-from relationships import statements
-from relationships.statements import predicate_id
-from rucore import sql
+from relationships.store import statements
+from relationships.store.statements import predicate_id
+from rucore.database import sql
 from rucore.formats.triples import Triple
 
 WINDOW = 10_000

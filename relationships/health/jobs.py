@@ -3,14 +3,14 @@
 from django.db import transaction
 
 from ontology_registry import registry
-from relationships.edits import StalePreview
 from relationships.health import previews, repairs
 from relationships.health.mending import Answer
 from relationships.health.repairs import Repair
 from relationships.health.selection import parse_selection
-from relationships.transfer.jobs import queue
-from relationships.transfer.jobs.running import Watch, end
-from relationships.transfer.models import Job
+from relationships.jobs import queue
+from relationships.jobs.models import Job
+from relationships.jobs.running import Watch, end
+from relationships.writes.edit import StalePreview
 from rucore.access.actors import Actor
 from rucore.errors import Refusal
 

@@ -2,16 +2,18 @@
 
 from typing import NamedTuple
 
-from relationships import descriptions, links, loops, purge, statements
-from relationships.edits import Edit
 from relationships.health.checks.conditions import upward
 from relationships.health.checks.invalid import MeantLinks
 from relationships.health.checks.loops import links_up
 from relationships.health.checks.order import numbered_children
 from relationships.health.corrections import corrected
 from relationships.health.findings import Finding
-from relationships.ordering import numbered_for, renumber
-from relationships.statements import predicate_id, predicate_list
+from relationships.reads.ordering import numbered_for
+from relationships.store import statements
+from relationships.store.statements import predicate_id, predicate_list
+from relationships.writes import descriptions, links, loops, purge
+from relationships.writes.edit import Edit
+from relationships.writes.reordering import renumber
 from rucore.errors import Refusal
 from rucore.formats import rules
 from rucore.formats.identifiers import RELS_EXT, is_object, pid_of

@@ -4,16 +4,16 @@ import hashlib
 import heapq
 from typing import NamedTuple
 
-from relationships.edits import Edit, StalePreview, editing
 from relationships.health import repairs
 from relationships.health.findings import Finding
 from relationships.health.mending import Answer
 from relationships.health.repairs import Outcome, Repair
 from relationships.health.selection import Selection
-from relationships.journal import Delta
+from relationships.store.journal import Delta
+from relationships.writes.edit import Edit, StalePreview, editing
 from rucore.access.actors import Actor
 from rucore.formats.triples import Triple
-from rucore.progress import Show
+from rucore.terminal.progress import Show
 
 _ROWS_SHOWN = 100
 

@@ -5,18 +5,19 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-from relationships import links
-from relationships.edits import Edit
 from relationships.health import findings as kinds
 from relationships.health import mending
 from relationships.health.areas import Area
 from relationships.health.findings import Finding, Kind
 from relationships.health.mending import Answer
 from relationships.health.selection import Selection
-from relationships.summaries import counted
-from rucore import limits, sql
+from relationships.reads.sentences import counted
+from relationships.writes import links
+from relationships.writes.edit import Edit
+from rucore import limits
+from rucore.database import sql
 from rucore.errors import Refusal
-from rucore.progress import Show
+from rucore.terminal.progress import Show
 
 # Findings mended between two flushes of the edit. A preview tries one batch, and a page leaves more to a job.
 BATCH = 1_000

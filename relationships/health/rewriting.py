@@ -1,7 +1,7 @@
 """Mending an unreadable datastream from its corrected text."""
 
-from relationships import links, loops
-from relationships.edits import Edit
+from relationships.writes import links, loops
+from relationships.writes.edit import Edit
 from rucore.errors import Refusal
 from rucore.formats.records import Record, Unreadable
 from rucore.formats.rels_reader import Problem, examine

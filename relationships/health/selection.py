@@ -8,15 +8,15 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from ontology_registry.registry import Registry
-from relationships import graph
 from relationships.health import findings as kinds
 from relationships.health.areas import Area
 from relationships.health.checks import invalid, links, loops, order, unreadable, unregistered
 from relationships.health.checks.unregistered import PER_COMPOUND, family
 from relationships.health.findings import Finding, Kind
 from relationships.models import Predicate
-from relationships.scope import Scope
-from relationships.statements import predicate_id
+from relationships.reads.members import Scope
+from relationships.store import graph
+from relationships.store.statements import predicate_id
 from rucore.formats.identifiers import parse_pid, pid_of
 from rucore.objects import storage
 

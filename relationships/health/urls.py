@@ -1,6 +1,6 @@
 from django.urls import path
 
-from relationships.health.views import browsing, repairing, unreadable
+from relationships.health.pages import browsing, repairing, unreadable
 
 urlpatterns = [
     path("health/", browsing.overview, name="health"),

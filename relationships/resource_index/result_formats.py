@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from relationships.resource_index.answers import Answer, Form
 from relationships.resource_index.fedora_formats import literal_attributes, write_rdf_xml, xml_text
-from rucore import sql
+from rucore.database import sql
 from rucore.formats import ntriples
 from rucore.formats.ntriples import Term
 

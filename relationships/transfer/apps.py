@@ -3,4 +3,5 @@ from django.apps import AppConfig
 
 class TransferConfig(AppConfig):
     name = "relationships.transfer"
-    background_commands = [["worker"]]
+    # The jobs app has the label `transfer`.
+    label = "import_export"

@@ -9,9 +9,10 @@ from datetime import datetime, timedelta
 from django.db import DatabaseError, IntegrityError, transaction
 from django.utils import timezone
 
-from rucore import limits, sql
+from rucore import limits
 from rucore.access.actors import RIGHTS, Actor
 from rucore.access.models import ApplicationKey
+from rucore.database import sql
 from rucore.errors import Refusal, quoted
 
 # Noting every use would turn each read into a write.

@@ -11,10 +11,10 @@ from django.core.management.color import no_style
 from django.db import DataError, IntegrityError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from rucore import sql
 from rucore.backup import archive
 from rucore.backup.saving import Progress
 from rucore.backup.tables import Table, tables
+from rucore.database import sql
 from rucore.errors import Refusal
 from rucore.objects import storage, text_index
 from rucore.objects.models import DigitalObject

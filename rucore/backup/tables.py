@@ -8,7 +8,7 @@ from typing import Any
 from django.apps.registry import Apps
 from django.db import DEFAULT_DB_ALIAS, connection, connections, models
 
-from rucore import sql
+from rucore.database import sql
 
 # Sign-ins, failed attempts and queued jobs last for hours, and a session would let a backup's reader in.
 _PASSING_APPS = {"sessions", "axes", "transfer", "django_tasks_database"}

@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 
 from django.db import connection, transaction
 
-from rucore import sql
+from rucore.database import sql
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from rucore import sql
+from rucore.database import sql
 from rucore.errors import unknown_object
 from rucore.formats.records import DatastreamInfo, DcValue, Record, Unreadable, new_datastream
 from rucore.objects import text_index

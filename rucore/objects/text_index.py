@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 import regex
 
-from rucore import sql
+from rucore.database import sql
 from rucore.formats.records import Record
 
 # Scripts written without spaces are indexed a character at a time.

@@ -12,8 +12,8 @@ from django.http.multipartparser import MultiPartParserError
 from rest_framework import exceptions
 
 from rucore import limits
+from rucore.database.opening import as_refusal
 from rucore.errors import Refusal
-from rucore.store import as_refusal
 
 PROBLEM_JSON = "application/problem+json"
 

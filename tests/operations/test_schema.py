@@ -16,7 +16,7 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
-from relationships.api.schema import openapi
+from rucore.rest.schema import openapi
 
 EXAMPLES = int(os.environ.get("RUCORE_TEST_EXAMPLES", "15"))
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]

@@ -9,7 +9,7 @@ from ontology_registry.files.reader import read_vocabulary
 from ontology_registry.files.writer import SYNTAXES, write_ontology
 from ontology_registry.revisions import ontology_row
 from rucore import limits
-from rucore.commands import StoreCommand
+from rucore.terminal.commands import StoreCommand
 
 _XML_ENDINGS = (".rdf", ".rdfs", ".owl", ".xml")
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Collection
 from typing import NamedTuple
 
-from relationships.transfer.ingest.matching import stored_objects
+from relationships.writes.restating import stored_objects
 from rucore.formats.identifiers import document_of
 from rucore.formats.records import Record
 from rucore.formats.triples import Triple

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from relationships.fedora.link.copies import Copy
-from relationships.transfer.ingest.matching import DOCUMENTS
+from relationships.writes.restating import DOCUMENTS
 from rucore.formats.identifiers import document_of
 from rucore.formats.records import DC_ELEMENTS, DcValue, Record
 from rucore.formats.triples import Triple

@@ -11,7 +11,7 @@ from relationships.fedora.link.calls import Fedora
 from relationships.fedora.link.connection import Failure, shown_address
 from relationships.fedora.link.storing import Pulled, store
 from relationships.fedora.models import Link, Waiting
-from rucore import sql
+from rucore.database import sql
 from rucore.formats.identifiers import normal_pid, pid_of, trimmed
 from rucore.formats.namespaces import FEDORA
 from rucore.objects import storage

@@ -11,14 +11,14 @@ from typing import Any
 
 from django.conf import settings
 
-from relationships.edits import Edit, editing
 from relationships.fedora.link.copies import Copy
 from relationships.fedora.link.differences import Touched, changed
 from relationships.fedora.models import Note, Tombstone, is_linked
 from relationships.models import Change
-from relationships.statements import Placed
-from rucore import sql
+from relationships.store.statements import Placed
+from relationships.writes.edit import Edit, editing
 from rucore.access.actors import Actor
+from rucore.database import sql
 from rucore.errors import Refusal
 from rucore.formats.records import Record, timestamp
 from rucore.formats.triples import Triple

@@ -17,7 +17,7 @@ from relationships.fedora.link.differences import Touched
 from relationships.fedora.link.leases import Tenure
 from relationships.fedora.link.storing import Pulled, store
 from relationships.fedora.models import Link, Remote, Waiting
-from rucore import sql
+from rucore.database import sql
 from rucore.errors import Refusal
 from rucore.formats.records import timestamp
 from rucore.objects.models import DigitalObject

@@ -11,7 +11,7 @@ from relationships.fedora.link.connection import Failure, ServerError, Stale
 from relationships.fedora.link.copies import Copy
 from relationships.fedora.link.differences import PROPERTIES, grouped_dc, merged
 from relationships.fedora.link.outbox import Unsent
-from relationships.transfer.ingest.matching import DOCUMENTS
+from relationships.writes.restating import DOCUMENTS
 from rucore.errors import quoted
 from rucore.formats import rules
 from rucore.formats.foxml import content_not_held

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from relationships.edits import Edit
 from relationships.fedora.link import copies, outbox
 from relationships.fedora.link.answers import Reading
 from relationships.fedora.link.connection import Failure
 from relationships.fedora.link.copies import Copy
 from relationships.fedora.link.differences import merged, says_the_same
 from relationships.fedora.models import Link, Remote, Tombstone
-from relationships.transfer.ingest import matching
+from relationships.writes import restating
+from relationships.writes.edit import Edit
 from rucore.formats.foxml import FedoraObject
 
 
@@ -82,7 +82,7 @@ class _Storing:
 
     def _update(self, ours: Copy, wanted: Copy, dc_unread: bool) -> None:
         before = FedoraObject(*ours)
-        after = matching.without_loss(before, FedoraObject(*wanted, dc_unread=dc_unread))
+        after = restating.without_loss(before, FedoraObject(*wanted, dc_unread=dc_unread))
         # The echo of our own write makes no entry in the history, and so stands in the way of no undo.
         if says_the_same(ours, Copy(after.record, list(after.triples))):
             return
@@ -90,7 +90,7 @@ class _Storing:
         is_later = after.record.modified > ours.record.modified
         if not is_later:
             after = after._replace(record=after.record._replace(modified=self.edit.time))
-        matching.change(self.edit, before, after, keep_dates=is_later)
+        restating.change(self.edit, before, after, keep_dates=is_later)
         self.result.updated += 1
 
     def remove(self, pid: str) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ontology_registry.registry import Direction, Registry
-from relationships.statements import predicate_list
+from relationships.store.statements import predicate_list
 from rucore.formats.namespaces import ISLANDORA
 
 PAGE_OF = f"{ISLANDORA}isPageOf"

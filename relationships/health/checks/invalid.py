@@ -7,8 +7,9 @@ from ontology_registry.registry import Registry
 from relationships.health.areas import Area
 from relationships.health.checks.conditions import upward, uses
 from relationships.health.findings import INVALID, Finding
-from relationships.statements import predicate_id
-from rucore import limits, sql
+from relationships.store.statements import predicate_id
+from rucore import limits
+from rucore.database import sql
 from rucore.errors import quoted
 from rucore.formats import rules
 from rucore.formats.identifiers import RELS_EXT, RELS_INT, is_datastream_id, normal_pid, pid_of, trimmed

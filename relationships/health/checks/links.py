@@ -8,7 +8,7 @@ from ontology_registry.registry import Registry
 from relationships.health.areas import Area
 from relationships.health.checks.conditions import absent, no_row, unloaded, upward, uses
 from relationships.health.findings import DANGLING, MISSING_INVERSE, ORPHAN, Finding
-from relationships.statements import predicate_id, predicate_list, whole
+from relationships.store.statements import predicate_id, predicate_list, whole
 from rucore.formats.identifiers import RELS_EXT, RELS_INT
 from rucore.formats.namespaces import MODEL
 from rucore.formats.rules import MODEL_LINKS

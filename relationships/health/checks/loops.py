@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from ontology_registry.registry import Direction, Registry
-from relationships import graph, statements
 from relationships.health.areas import Area
 from relationships.health.findings import LOOP, Finding
-from relationships.statements import predicate_list, whole
-from rucore import sql
+from relationships.store import graph, statements
+from relationships.store.statements import predicate_list, whole
+from rucore.database import sql
 from rucore.formats.triples import Triple
 
 # Each round of SQL strips the top and the bottom level off the hierarchy, which no loop can be part of.

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from ontology_registry.registry import Direction, Registry
-from relationships import graph, ordering, statements
 from relationships.health.areas import Area
 from relationships.health.checks.conditions import PAGE_OF, upward
 from relationships.health.findings import ORDER, Finding
-from relationships.ordering import SEQUENCE_NUMBER, Child, as_number
-from relationships.statements import predicate_list, whole
-from rucore import sql
+from relationships.reads import ordering
+from relationships.reads.ordering import SEQUENCE_NUMBER, Child, as_number
+from relationships.store import graph, statements
+from relationships.store.statements import predicate_list, whole
+from rucore.database import sql
 from rucore.errors import quoted
 from rucore.formats.namespaces import REL
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ontology_registry.registry import Registry
 from relationships.health.areas import Area
 from relationships.health.findings import UNREADABLE, Finding
-from rucore import sql
+from rucore.database import sql
 
 
 def unreadable(registry: Registry, area: Area) -> Iterator[Finding]:

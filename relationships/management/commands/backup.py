@@ -5,7 +5,7 @@ from django.core.management import CommandParser
 
 from rucore.backup.saving import back_up
 from rucore.backup.terminal import contents, showing_progress
-from rucore.commands import StoreCommand
+from rucore.terminal.commands import StoreCommand
 
 
 class Command(StoreCommand):

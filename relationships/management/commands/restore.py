@@ -3,10 +3,10 @@ from typing import Any
 
 from django.core.management import CommandParser
 
-from relationships.planner import refresh_statistics
+from relationships.store.planner import refresh_statistics
 from rucore.backup.restoring import restore
 from rucore.backup.terminal import contents, showing_progress
-from rucore.commands import StoreCommand
+from rucore.terminal.commands import StoreCommand
 
 
 class Command(StoreCommand):

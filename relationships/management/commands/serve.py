@@ -4,10 +4,10 @@ from django.conf import settings
 from django.core.management import CommandError, CommandParser
 
 from relationships.demo.setup import set_up
-from rucore import environment
 from rucore.access.models import Person
-from rucore.commands import StoreCommand
-from rucore.server import Server, listen
+from rucore.config import environment
+from rucore.serving.server import Server, listen
+from rucore.terminal.commands import StoreCommand
 
 
 class Command(StoreCommand):

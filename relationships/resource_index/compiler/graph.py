@@ -11,7 +11,7 @@ from relationships.resource_index.compiler.encoding import RESOURCE, SEPARATOR
 from relationships.resource_index.compiler.identity import SYSTEM, one_of, same
 from relationships.resource_index.compiler.logic import both, negated, some
 from relationships.resource_index.compiler.values import Kind, Value
-from relationships.statements import predicate_id, predicate_list
+from relationships.store.statements import predicate_id, predicate_list
 from rucore.formats.foxml.reader import CREATED, LABEL, MODIFIED, OWNER, STATE, USES_MECHANISM
 from rucore.formats.namespaces import DC, FEDORA, MODEL, RDF, VIEW
 from rucore.formats.records import DC_ELEMENTS, STATES

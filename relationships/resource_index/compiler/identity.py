@@ -9,7 +9,7 @@ from relationships.resource_index.compiler.dialects import Dialect
 from relationships.resource_index.compiler.encoding import encode, tag_of
 from relationships.resource_index.compiler.logic import FALSE, TRUE, both, some
 from relationships.resource_index.compiler.values import LANGUAGE, Kind, Value, constant_value
-from relationships.statements import object_key, predicate_id
+from relationships.store.statements import object_key, predicate_id
 from rucore.formats.identifiers import node_of
 from rucore.formats.namespaces import FEDORA
 from rucore.formats.triples import Literal

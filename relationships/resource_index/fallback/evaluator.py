@@ -16,7 +16,8 @@ from relationships.resource_index.fallback import ordering
 from relationships.resource_index.fallback.aggregates import aggregate
 from relationships.resource_index.fallback.expressions import Expressions, Solution
 from relationships.resource_index.session import Session
-from rucore import limits, sql
+from rucore import limits
+from rucore.database import sql
 from rucore.errors import Refusal
 from rucore.formats.ntriples import Term
 

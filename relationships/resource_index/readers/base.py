@@ -7,7 +7,7 @@ from typing import Any
 from relationships.resource_index.compiler.dialects import Dialect
 from relationships.resource_index.compiler.graph import RESERVED
 from relationships.resource_index.compiler.statement import Statement
-from relationships.statements import predicate_list
+from relationships.store.statements import predicate_list
 
 Batch = list[tuple[Any, ...]]
 

@@ -16,7 +16,7 @@ from relationships.resource_index.compiler.encoding import decode
 from relationships.resource_index.compiler.statement import Statement
 from relationships.resource_index.deadline import Deadline
 from relationships.resource_index.readers.base import STATED, Batch, Outdated, Reader
-from relationships.statements import object_key
+from relationships.store.statements import object_key
 from rucore import limits
 from rucore.formats.identifiers import node_of
 

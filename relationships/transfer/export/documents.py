@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ontology_registry.registry import Registry
-from relationships.pairs import PairFilter
+from relationships.reads.pairs import PairFilter
 from relationships.transfer.export.report import ExportReport
 from relationships.transfer.export.selection import chosen_objects
 from relationships.transfer.ingest import bare_rels
-from relationships.transfer.ingest.matching import DOCUMENTS, in_document, stored_objects
+from relationships.writes.restating import DOCUMENTS, in_document, stored_objects
 from rucore.formats.foxml import FedoraObject, content_not_held, write_foxml
 from rucore.formats.foxml.reader import USES_MECHANISM
 from rucore.formats.records import Record

@@ -7,7 +7,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from ontology_registry import registry
-from relationships.pairs import PairFilter
+from relationships.reads.pairs import PairFilter
 from relationships.transfer.export import documents
 from relationships.transfer.export.documents import Document
 from relationships.transfer.export.rdf import rdf_chunks

@@ -10,8 +10,8 @@ from relationships.transfer.export.documents import Document, file_stem, foxml_d
 from relationships.transfer.export.report import ExportReport
 from relationships.transfer.ingest.catalogue import Catalogue
 from relationships.transfer.ingest.entries import Entry
-from relationships.transfer.ingest.matching import DOCUMENTS, differences, in_document, without_loss
 from relationships.transfer.ingest.reading import Reader
+from relationships.writes.restating import DOCUMENTS, differences, in_document, without_loss
 from rucore.errors import Refusal
 from rucore.formats.foxml import FedoraObject
 from rucore.formats.foxml.splicing import with_new_versions

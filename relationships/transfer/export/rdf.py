@@ -6,10 +6,10 @@ from functools import lru_cache
 from urllib.parse import quote
 
 from ontology_registry.registry import Registry
-from relationships.pairs import PairFilter
+from relationships.reads.pairs import PairFilter
 from relationships.transfer.export.report import ExportReport
 from relationships.transfer.export.selection import chosen_statements
-from rucore import sql
+from rucore.database import sql
 from rucore.formats.identifiers import is_absolute_uri, is_outside, uri_of
 from rucore.formats.namespaces import FEDORA
 from rucore.formats.ntriples import UriTriple, with_uris, write_ntriples, write_turtle

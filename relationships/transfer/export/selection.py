@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator
 
 from ontology_registry.registry import Registry
-from relationships import pairs, statements
-from relationships.pairs import PairFilter
-from relationships.scope import Scope
-from relationships.statements import Placed
-from rucore import sql
+from relationships.reads import pairs
+from relationships.reads.members import Scope
+from relationships.reads.pairs import PairFilter
+from relationships.store import statements
+from relationships.store.statements import Placed
+from rucore.database import sql
 
 
 def chosen_statements(registry: Registry, chosen: PairFilter) -> Iterator[Placed]:

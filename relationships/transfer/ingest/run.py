@@ -7,11 +7,12 @@ from datetime import UTC, datetime
 from itertools import chain, islice
 from pathlib import Path
 
-from relationships import planner
-from relationships.edits import Edit, editing
-from relationships.transfer.ingest import bare_rels, matching, read_ahead
+from relationships.store import planner
+from relationships.transfer.ingest import bare_rels, read_ahead
 from relationships.transfer.ingest.reading import Batch, Found
 from relationships.transfer.ingest.report import Problem, Report
+from relationships.writes import restating
+from relationships.writes.edit import Edit, editing
 from rucore.access.actors import Actor
 from rucore.formats.foxml import FedoraObject
 from rucore.formats.records import Record, with_minimal_dc
@@ -104,7 +105,7 @@ class _Loader:
         self.report.changes += [edit.change_id] if edit.change_id else []
 
     def _take(self, edit: Edit, batch: list[Found], *, update: bool) -> Counter[str]:
-        stored = matching.stored_objects(found.object.record.pid for found in batch)
+        stored = restating.stored_objects(found.object.record.pid for found in batch)
         outcomes: Counter[str] = Counter()
         for found in batch:
             record = found.object.record
@@ -123,11 +124,11 @@ class _Loader:
     def _meet(self, edit: Edit, before: FedoraObject, found: Found, update: bool) -> str:
         given = found.object
         is_bare = given.record.origin == bare_rels.ORIGIN
-        after = matching.without_loss(before, bare_rels.laid_over(before, given) if is_bare else given)
-        parts = matching.differences(before, after)
+        after = restating.without_loss(before, bare_rels.laid_over(before, given) if is_bare else given)
+        parts = restating.differences(before, after)
         if parts and update:
             after = after._replace(record=self._with_known_dates(after.record, before.record, edit.time))
-            matching.change(edit, before, after, keep_dates=not is_bare)
+            restating.change(edit, before, after, keep_dates=not is_bare)
             return "updated"
         if parts:
             detail = f"The stored object differs ({', '.join(parts)}) and was left alone. Update it to take this file."

@@ -6,13 +6,13 @@ from django.http.response import HttpResponseBase
 
 from ontology_registry import registry
 from ontology_registry.registry import Registry
-from relationships import collections
-from relationships.pairs import PairFilter
+from relationships.frame.attachments import attachment
+from relationships.reads import collections
+from relationships.reads.pairs import PairFilter
 from relationships.transfer.export.downloads import download
-from relationships.transfer.pages.attachments import attachment
+from relationships.transfer.export.sheet import export_sheet
 from relationships.transfer.pages.forms import ExportForm
-from relationships.transfer.sheet_export import export_sheet
-from rucore.formats.sheet_writer import MEDIA_TYPES
+from rucore.formats.sheets.sheet_writer import MEDIA_TYPES
 from rucore.objects import storage
 from rucore.pages import PageRequest, page, show
 

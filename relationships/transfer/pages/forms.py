@@ -7,13 +7,13 @@ from typing import Any
 from django import forms
 
 from ontology_registry.registry import Registry
-from relationships.pairs import PairFilter
-from relationships.scope import Scope
+from relationships.reads.members import Scope
+from relationships.reads.pairs import PairFilter
 from rucore.errors import Refusal, unknown_object
 from rucore.formats.identifiers import parse_pid
 from rucore.formats.namespaces import MODEL
 from rucore.formats.rules import check_text
-from rucore.formats.sheet_encoding import ENCODINGS
+from rucore.formats.sheets.sheet_encoding import ENCODINGS
 from rucore.objects import storage
 
 EXPORT_FORMATS = {

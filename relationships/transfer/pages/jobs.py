@@ -10,15 +10,16 @@ from django.http.response import HttpResponseBase
 from django.utils import timezone
 from django_htmx.http import HttpResponseClientRefresh
 
+from relationships.frame.attachments import attachment
+from relationships.jobs import channel, queue, uploads
+from relationships.jobs.models import Job
 from relationships.models import Change
-from relationships.transfer.jobs import channel, queue, uploads
-from relationships.transfer.models import Job
-from relationships.transfer.pages.attachments import attachment
 from relationships.transfer.pages.forms import RunForm
-from rucore import limits, paging, sql
+from rucore import limits
+from rucore.database import paging, sql
 from rucore.errors import Refusal
-from rucore.formats.sheet_encoding import ENCODINGS
-from rucore.formats.sheet_writer import MEDIA_TYPES, csv_chunks
+from rucore.formats.sheets.sheet_encoding import ENCODINGS
+from rucore.formats.sheets.sheet_writer import MEDIA_TYPES, csv_chunks
 from rucore.pages import PageRequest, go, page, show
 
 _CHANGES_SHOWN = 20

@@ -6,15 +6,15 @@ from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 
 from ontology_registry import registry
-from relationships.transfer import sheet_export
-from relationships.transfer.jobs import queue
-from relationships.transfer.models import Job
-from relationships.transfer.pages.attachments import attachment
+from relationships.frame.attachments import attachment
+from relationships.jobs import queue
+from relationships.jobs.models import Job
+from relationships.transfer.export import sheet
 from relationships.transfer.pages.export import form_context
 from relationships.transfer.pages.forms import ExportForm, IngestForm, SheetForm
 from relationships.transfer.pages.jobs import listed_jobs
 from rucore import limits
-from rucore.formats.sheet_writer import MEDIA_TYPES
+from rucore.formats.sheets.sheet_writer import MEDIA_TYPES
 from rucore.pages import PageRequest, go, page, show
 
 _RECENT_JOBS = 5
@@ -59,4 +59,4 @@ def upload_objects(request: PageRequest) -> HttpResponse:
 
 @page("get")
 def template(request: PageRequest, format: str) -> HttpResponseBase:
-    return attachment(sheet_export.template(format), MEDIA_TYPES[format], f"links-template.{format}")
+    return attachment(sheet.template(format), MEDIA_TYPES[format], f"links-template.{format}")

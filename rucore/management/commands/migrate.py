@@ -5,10 +5,10 @@ from django.core.management.commands import migrate
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
-from rucore import sql
-from rucore.commands import StoreCommand
+from rucore.database import sql
+from rucore.database.opening import refuse_newer_store
 from rucore.errors import Refusal
-from rucore.store import refuse_newer_store
+from rucore.terminal.commands import StoreCommand
 
 _OLDEST_POSTGRES = 15
 

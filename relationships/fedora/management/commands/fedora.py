@@ -16,9 +16,9 @@ from relationships.fedora.link.connection import Failure
 from relationships.fedora.link.on_demand import SECONDS
 from relationships.fedora.link.storing import Pulled
 from relationships.fedora.models import is_linked
-from rucore.commands import StoreCommand
 from rucore.errors import Refusal
 from rucore.formats.identifiers import parse_pid
+from rucore.terminal.commands import StoreCommand
 
 _WATCH = "go on until stopped, as `serve` does by itself"
 _LOG_EVERY_SECONDS = 30

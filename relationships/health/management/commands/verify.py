@@ -5,15 +5,15 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 
 from ontology_registry import registry
-from relationships.edits import editing
 from relationships.health import repairs, report
 from relationships.health.findings import DANGLING, KINDS, PARTIAL_LOAD_WARNING, Kind, parse_kind
 from relationships.health.mending import Answer
 from relationships.health.selection import Selection, parse_selection
-from relationships.summaries import counted
-from rucore.commands import StoreCommand
+from relationships.reads.sentences import counted
+from relationships.writes.edit import editing
 from rucore.errors import Refusal
-from rucore.progress import progress_bar
+from rucore.terminal.commands import StoreCommand
+from rucore.terminal.progress import progress_bar
 
 
 def _kinds(text: str) -> list[Kind]:

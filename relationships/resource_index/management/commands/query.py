@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from relationships.resource_index.answers import Answer
+from relationships.resource_index.languages import choosing
+from relationships.resource_index.languages.formats import format_named, simplified
+from relationships.resource_index.languages.queries import Query
 from relationships.resource_index.result_formats import formats_for
-from relationships.resource_index.risearch import languages
-from relationships.resource_index.risearch.formats import format_named, simplified
-from relationships.resource_index.risearch.queries import Query
 from rucore import limits
-from rucore.commands import StoreCommand
 from rucore.errors import Refusal, quoted
-from rucore.formats.sheet_encoding import decode
+from rucore.formats.sheets.sheet_encoding import decode
+from rucore.terminal.commands import StoreCommand
 
 _FORMATS = (
     "csv (the default), tsv, json or xml for a table; turtle (the default), ntriples or rdfxml for triples; "
@@ -29,7 +29,7 @@ class Command(StoreCommand):
         parser.add_argument(
             "--lang",
             type=str.lower,
-            choices=list(languages.TITLES),
+            choices=list(choosing.TITLES),
             help="sparql, unless the file's name ends in .itql or .spo",
         )
         parser.add_argument("--format", metavar="F", help=_FORMATS)
@@ -39,9 +39,7 @@ class Command(StoreCommand):
 
     def handle(self, *args: Any, file: str, lang: str | None, format: str | None, **options: Any) -> None:
         suffix = Path(file).suffix.lower().removeprefix(".")
-        query = languages.read_from_person(
-            self._text(file), lang or (suffix if suffix in languages.TITLES else "sparql")
-        )
+        query = choosing.read_from_person(self._text(file), lang or (suffix if suffix in choosing.TITLES else "sparql"))
         answer, pieces = _answer(query, format, options["inverses"])
         with answer:
             piece = "\n"

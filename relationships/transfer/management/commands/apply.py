@@ -4,10 +4,10 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from relationships.transfer.sheet_apply import SheetReport, apply_sheet, load_sheet
-from rucore.commands import StoreCommand
+from relationships.transfer.sheets.applying import SheetReport, apply_sheet, load_sheet
 from rucore.errors import Refusal
-from rucore.progress import progress_bar
+from rucore.terminal.commands import StoreCommand
+from rucore.terminal.progress import progress_bar
 
 
 class Command(StoreCommand):

@@ -8,20 +8,20 @@ from django.core.management import CommandError
 
 from ontology_registry import registry
 from ontology_registry.registry import Registry
-from relationships.pairs import PairFilter
-from relationships.scope import Scope
-from relationships.summaries import counted
+from relationships.reads.members import Scope
+from relationships.reads.pairs import PairFilter
+from relationships.reads.sentences import counted
 from relationships.transfer.export import documents, saving
 from relationships.transfer.export.documents import Document
 from relationships.transfer.export.originals import copied_documents
 from relationships.transfer.export.rdf import rdf_chunks
 from relationships.transfer.export.report import ExportReport
-from relationships.transfer.sheet_export import export_sheet
-from rucore.commands import StoreCommand
+from relationships.transfer.export.sheet import export_sheet
 from rucore.database.snapshots import snapshot
 from rucore.formats.identifiers import parse_pid
 from rucore.objects import storage
-from rucore.progress import progress_bar
+from rucore.terminal.commands import StoreCommand
+from rucore.terminal.progress import progress_bar
 
 SHEETS, RDF, FOLDERS = ("csv", "xlsx"), ("ntriples", "turtle"), ("rels", "foxml")
 

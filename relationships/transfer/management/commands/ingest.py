@@ -7,8 +7,8 @@ from django.core.management import CommandError
 
 from relationships.transfer.ingest.report import Report
 from relationships.transfer.ingest.run import ingest
-from rucore.commands import StoreCommand
-from rucore.progress import progress_bar
+from rucore.terminal.commands import StoreCommand
+from rucore.terminal.progress import progress_bar
 
 
 class Command(StoreCommand):

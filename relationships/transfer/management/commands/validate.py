@@ -6,10 +6,10 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from rucore.commands import StoreCommand
 from rucore.formats.identifiers import RELS_EXT, parse_pid
 from rucore.formats.rels_reader import examine
 from rucore.formats.xml import read_whole
+from rucore.terminal.commands import StoreCommand
 
 
 class Command(StoreCommand):

@@ -8,8 +8,8 @@ from django.utils import timezone
 from rucore.access import keys
 from rucore.access.actors import RIGHTS
 from rucore.access.models import ApplicationKey
-from rucore.commands import StoreCommand
 from rucore.errors import Refusal
+from rucore.terminal.commands import StoreCommand
 
 
 def _rights(text: str) -> list[str]:

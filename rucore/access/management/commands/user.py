@@ -8,8 +8,8 @@ from django.core.management import CommandParser
 from rucore.access import people
 from rucore.access.actors import ROLE_RIGHTS
 from rucore.access.models import Person
-from rucore.commands import StoreCommand
 from rucore.errors import Refusal, quoted
+from rucore.terminal.commands import StoreCommand
 
 
 class Command(StoreCommand):

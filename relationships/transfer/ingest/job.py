@@ -1,0 +1,34 @@
+"""The job that checks or loads uploaded objects."""
+
+from functools import partial
+
+from relationships.jobs import channel, uploads
+from relationships.jobs.models import Job
+from relationships.jobs.running import Watch, end, what_stands
+from relationships.transfer.ingest.run import ingest
+from rucore.access.actors import Actor
+
+
+def run(job: Job, watch: Watch) -> None:
+    watch.step("Reading the files")
+    with uploads.written_out(job.upload) as names:
+        report = ingest(
+            list(names),
+            Actor(job.actor, "person"),
+            update=job.options.get("update", False),
+            dry_run=job.dry_run,
+            note=job.note,
+            names=names,
+            progress=partial(watch.note, "Checking files" if job.dry_run else "Loading files"),
+            cancelled=partial(channel.cancel_asked, job),
+        )
+    end(
+        job,
+        Job.State.CANCELLED if report.cancelled else Job.State.DONE,
+        f"Cancelled. {what_stands(job)} " * report.cancelled + report.summary(),
+        ((level, file, pid or "", code, detail) for level, file, pid, code, detail in report.problems()),
+        ready=report.created + report.updated,
+        errors=report.errors,
+        warnings=report.warnings,
+        changes=list(report.changes),
+    )

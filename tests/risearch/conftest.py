@@ -1,8 +1,0 @@
-import pytest
-
-from tests.risearch.asking import Risearch
-
-
-@pytest.fixture
-def ri(db):
-    return Risearch()
