@@ -18,6 +18,8 @@ STATUS_BY_CODE = {
     "unreadable": 409,
     "exists": 409,
     "in-use": 409,
+    "rule": 409,
+    "stale": 409,
     "busy": 503,
     "timeout": 503,
 }
