@@ -1,11 +1,12 @@
 """What an ontology, a term and a pair of terms must satisfy."""
 
 import re
+from collections.abc import Iterable
 
 from ontology_registry.models import Ontology, Term
 from rucore.database import sql
 from rucore.errors import Refusal, quoted
-from rucore.formats.identifiers import RELS_EXT, RELS_INT, is_absolute_uri, is_name
+from rucore.formats.identifiers import RELS_EXT, RELS_INT, is_absolute_uri, is_name, parse_pid
 from rucore.formats.rules import predicate_breach
 
 _ALIAS = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,39}")
@@ -13,6 +14,8 @@ _SCHEMES = {"http", "https", "urn", "info"}
 _LONGEST_NAMESPACE = 500
 _LONGEST_PREFIX = 50
 _LONGEST_TERM = 200
+_MOST_LINKS = 1_000_000_000
+_MOST_MODELS = 200
 
 
 def check_ontology(ontology: Ontology) -> None:
@@ -45,6 +48,25 @@ def check_term(term: Term) -> None:
             f"digits, _, - and ., and is at most {_LONGEST_TERM} characters long ({_LONGEST_PREFIX} for a prefix).",
         )
     check_uri(term)
+    _check_counts(term)
+
+
+def _check_counts(term: Term) -> None:
+    if not all(0 <= count <= _MOST_LINKS for count in (term.at_least, term.at_most) if count is not None):
+        raise Refusal("invalid", f"The least and most links are whole numbers from 0 to {_MOST_LINKS:,}, or empty.")
+    if term.at_least and term.at_most is not None and term.at_least > term.at_most:
+        raise Refusal(
+            "invalid", f"No object could have at least {term.at_least:,} and at most {term.at_most:,} links by {term}."
+        )
+
+
+def model_list(given: str | Iterable[str] | None) -> str:
+    """Content models as a term's row keeps them, from a list or from a text with spaces or commas between."""
+    text = given if isinstance(given, str) else " ".join(given or ())
+    pids = dict.fromkeys(map(parse_pid, text.replace(",", " ").split()))
+    if len(pids) > _MOST_MODELS:
+        raise Refusal("invalid", f"A rule names at most {_MOST_MODELS:,} content models. Leave it empty to allow any.")
+    return " ".join(pids)
 
 
 def check_uri(term: Term) -> None:

@@ -13,6 +13,13 @@ FLAG_MEANINGS = {
 FLAGS = tuple(FLAG_MEANINGS)
 # As the specification's table writes them: FollowGet.
 FLAG_TITLES = {flag: flag.title().replace("_", "") for flag in FLAGS}
+RULE_MEANINGS = {
+    "subject_models": "The object must have one of these content models. If empty, it may have any.",
+    "object_models": "The related object must have one of these content models. If empty, it may have any.",
+    "at_least": "Health reports an object that has fewer such links.",
+    "at_most": "One object may have no more such links than this.",
+}
+RULES = tuple(RULE_MEANINGS)
 
 
 def join_name(prefix: str, term: str) -> str:
@@ -59,7 +66,12 @@ class Term(models.Model):
     stored = models.BooleanField(default=True)
     membership = models.BooleanField(default=False)
     hierarchical = models.BooleanField(default=False)
-    # Which of the flags, and `inverse`, an admin has set, comma-separated. An ontology file leaves those alone.
+    # PIDs of content models, with spaces between.
+    subject_models = models.TextField(blank=True, default="")
+    object_models = models.TextField(blank=True, default="")
+    at_least = models.IntegerField(null=True, blank=True)
+    at_most = models.IntegerField(null=True, blank=True)
+    # Which of the flags, the rules and `inverse` an admin has set, comma-separated. Files leave those alone.
     chosen = models.TextField(blank=True, default="")
 
     class Meta:
@@ -76,6 +88,41 @@ class Term(models.Model):
 
     def was_chosen(self, field: str) -> bool:
         return field in self.chosen.split(",")
+
+
+class ContentModel(models.Model):
+    """What a profile says of the objects that have a content model."""
+
+    pid = models.CharField(max_length=64, unique=True)
+    # Such an object is a collection even while it has no members.
+    collection = models.BooleanField(default=False)
+    # How its first child is placed: the name of a style, and the URI of the term that leads from the child to it.
+    style = models.CharField(max_length=64, blank=True)
+    relationship = models.TextField(blank=True)
+
+    class Meta:
+        db_table = "content_model"
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.pid
+
+
+class RegistryStep(models.Model):
+    """One row of the registry before and after a change, for undo. Each is JSON, or empty if the row was absent."""
+
+    change_id = models.BigIntegerField(db_index=True)
+    kind = models.CharField(max_length=16)
+    row_id = models.BigIntegerField()
+    before = models.TextField(blank=True)
+    after = models.TextField(blank=True)
+
+    class Meta:
+        db_table = "registry_step"
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"change {self.change_id} on {self.kind} {self.row_id}"
 
 
 class Rename(models.Model):

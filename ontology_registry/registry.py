@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from ontology_registry.models import FLAGS, Term
+from ontology_registry.models import FLAGS, ContentModel, Term
 from rucore.database import sql
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import trimmed
@@ -36,10 +36,30 @@ class TermInfo:
     stored: bool
     membership: bool
     hierarchical: bool
+    # The rules. No content models means any.
+    subject_models: tuple[str, ...] = ()
+    object_models: tuple[str, ...] = ()
+    at_least: int | None = None
+    at_most: int | None = None
+
+    @property
+    def has_rules(self) -> bool:
+        return bool(self.subject_models or self.object_models or self.at_least or self.at_most is not None)
 
     @property
     def phrase(self) -> str:
         return phrase_of(self.local_name)
+
+
+@dataclass(frozen=True)
+class ModelInfo:
+    """What a profile says of the objects that have a content model."""
+
+    pid: str
+    collection: bool
+    # How such an object's first child is placed: a style's name, and the URI of the child's term. Either may be empty.
+    style: str
+    relationship: str
 
 
 @dataclass(frozen=True)
@@ -83,7 +103,7 @@ def folded(name: str) -> str:
 
 
 class Registry:
-    def __init__(self, terms: Iterable[Term]) -> None:
+    def __init__(self, terms: Iterable[Term], models: Iterable[ContentModel] = ()) -> None:
         rows = {term.pk: term for term in terms}
         first_named: dict[str, int] = {}
         for term in sorted(rows.values(), key=lambda term: (term.named_at, term.pk)):
@@ -101,10 +121,17 @@ class Registry:
                 definition=term.definition,
                 inverse=rows[term.inverse_id].uri if term.inverse_id else None,
                 **{flag: getattr(term, flag) for flag in FLAGS},
+                subject_models=tuple(term.subject_models.split()),
+                object_models=tuple(term.object_models.split()),
+                at_least=term.at_least,
+                at_most=term.at_most,
             )
             for term in rows.values()
         ]
         self.by_uri = {term.uri: term for term in self.terms}
+        self.ruled = {term.uri: term for term in self.terms if term.has_rules}
+        self.models = {row.pid: ModelInfo(row.pid, row.collection, row.style, row.relationship) for row in models}
+        self.collection_models = frozenset(pid for pid, model in self.models.items() if model.collection)
         self._exact = {f"{term.ontology}:{term.local_name}": term for term in self.terms} | self.by_uri
         self._loose = {folded(f"{term.ontology}:{term.local_name}"): term for term in reversed(self.terms)}
         self._loose |= {folded(term.name): term for term in self.terms if ":" not in term.name}
@@ -191,5 +218,5 @@ def current() -> Registry:
     token = sql.rows("SELECT token FROM registry_version")[0][0]
     cached = _cached
     if cached is None or cached[0] != token:
-        cached = _cached = (token, Registry(Term.objects.select_related("ontology")))
+        cached = _cached = (token, Registry(Term.objects.select_related("ontology"), ContentModel.objects.all()))
     return cached[1]

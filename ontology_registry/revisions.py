@@ -12,7 +12,7 @@ from django.db import transaction
 from ontology_registry import cautions, checks, registry
 from ontology_registry.cautions import counted
 from ontology_registry.ledger import Entry, ledger
-from ontology_registry.models import FLAG_TITLES, FLAGS, Ontology, RegistryVersion, Rename, Term, join_name
+from ontology_registry.models import FLAG_TITLES, FLAGS, RULES, Ontology, RegistryVersion, Rename, Term, join_name
 from rucore.access.actors import Actor
 from rucore.database import sql
 from rucore.errors import Refusal, quoted
@@ -22,7 +22,7 @@ from rucore.formats.rules import check_text, predicate_breach
 Row = TypeVar("Row", Ontology, Term)
 
 _UNCHANGED: Any = object()
-_CHOICES = (*FLAGS, "inverse")
+_CHOICES = (*FLAGS, *RULES, "inverse")
 
 
 @contextmanager
@@ -93,6 +93,7 @@ class Revision:
     ) -> Term:
         """Create or change a term. To make it symmetric, pass the term itself as `inverse`."""
         before = _refresh(term)
+        fields |= {name: checks.model_list(fields[name]) for name in fields if name.endswith("_models")}
         changes = _assign(term, fields)
         term.name = join_name(term.prefix, term.term)
         checks.check_term(term)

@@ -4,13 +4,22 @@ from typing import Any
 
 from rest_framework import serializers
 
-from ontology_registry.models import FLAG_MEANINGS
+from ontology_registry.models import FLAG_MEANINGS, RULE_MEANINGS
 from ontology_registry.revisions import Revision
 from rucore.rest.parameters import PageParameters, Text, WriteParameters, optional_text
 
 
 def _flag(help_text: str) -> serializers.BooleanField:
     return serializers.BooleanField(required=False, help_text=help_text)
+
+
+def _models(name: str) -> serializers.ListField:
+    child = Text(allow_blank=True)
+    return serializers.ListField(child=child, required=False, allow_null=True, help_text=RULE_MEANINGS[name])
+
+
+def _count(name: str) -> serializers.IntegerField:
+    return serializers.IntegerField(required=False, allow_null=True, min_value=0, help_text=RULE_MEANINGS[name])
 
 
 class RevisionParameters(WriteParameters):
@@ -43,6 +52,10 @@ class TermShape(serializers.Serializer):
     stored = _flag(FLAG_MEANINGS["stored"])
     membership = _flag(FLAG_MEANINGS["membership"])
     hierarchical = _flag(FLAG_MEANINGS["hierarchical"])
+    subject_models = _models("subject_models")
+    object_models = _models("object_models")
+    at_least = _count("at_least")
+    at_most = _count("at_most")
 
 
 class TermParameters(TermShape, RevisionParameters):

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 from ontology_registry import registry
 from ontology_registry.api import shapes
 from ontology_registry.api.naming import named_inverse, naming_fields
-from ontology_registry.models import FLAGS, Term
+from ontology_registry.models import FLAGS, RULES, Term
 from ontology_registry.registry import Registry, TermInfo
 from ontology_registry.revisions import Revision, ontology_row, revising, term_row
 from rucore.database import paging
@@ -91,11 +91,11 @@ def _save(revision: Revision, term: Term, now: TermInfo | None, given: dict[str,
     if "inverse" in given:
         fields["inverse"] = named_inverse(given["inverse"], term, fields)
     fields |= {name: given[name] or "" for name in ("label", "definition") if name in given}
-    revision.save_term(term, **fields, **{flag: given[flag] for flag in FLAGS if flag in given})
+    revision.save_term(term, **fields, **{name: given[name] for name in (*FLAGS, *RULES) if name in given})
     terms = registry.current()
     return _json(terms.by_uri[term.uri], terms)
 
 
 def _json(term: TermInfo, terms: Registry) -> dict[str, Any]:
     inverse = term.inverse and terms.name(term.inverse)
-    return {name: getattr(term, name) for name in (*_AS_THEY_ARE, *FLAGS)} | {"inverse": inverse}
+    return {name: getattr(term, name) for name in (*_AS_THEY_ARE, *FLAGS, *RULES)} | {"inverse": inverse}

@@ -23,6 +23,10 @@ def test_a_term_has_its_names_inverse_and_flags(api):
         "stored": True,
         "membership": False,
         "hierarchical": True,
+        "subject_models": [],
+        "object_models": [],
+        "at_least": None,
+        "at_most": None,
     }
 
 
