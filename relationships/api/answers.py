@@ -37,6 +37,7 @@ class Written(s.Serializer):
     change = change_id()
     added = Statement(many=True, help_text="The statements written: two for a whole pair.")
     removed = Statement(many=True)
+    warnings = texts("What was done but may not be what was meant.")
 
 
 class Conflict(s.Serializer):

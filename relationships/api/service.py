@@ -31,6 +31,7 @@ def written(edit: Edit) -> dict[str, Any]:
         "change": edit.change_id,
         "added": [triple.as_json() for triple in edit.delta.added],
         "removed": [triple.as_json() for triple in edit.delta.removed],
+        "warnings": edit.warnings,
     }
 
 

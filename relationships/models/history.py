@@ -34,6 +34,8 @@ class Change(models.Model):
     # Statements that were new in this change, or in any later one, have positions above this.
     last_position_before = models.BigIntegerField()
     undoes = models.BigIntegerField(null=True)
+    # Undo reverses all of it or none, as for a move or a new order.
+    whole = models.BooleanField(db_default=False)
 
     class Meta:
         db_table = "change"

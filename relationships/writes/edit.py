@@ -7,8 +7,8 @@ they touch the edit, so a caller may catch a refusal and go on.
 
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 
 from django.db import transaction
@@ -19,8 +19,10 @@ from relationships.reads.sentences import Tally
 from relationships.store import journal, statements
 from relationships.store.journal import Delta
 from relationships.store.statements import Placed
+from relationships.writes import derived
 from rucore.access.actors import Actor
 from rucore.database import sql
+from rucore.database.snapshots import snapshot
 from rucore.errors import Refusal, unknown_object
 from rucore.formats.identifiers import document_of
 from rucore.formats.records import Record
@@ -42,10 +44,10 @@ class StalePreview(Exception):
 
 @contextmanager
 def editing(actor: Actor, action: str, note: str = "", *, dry_run: bool = False) -> Iterator["Edit"]:
-    """Make one edit and save it as one change, all or nothing. A dry run takes no lock and saves nothing."""
+    """Make one edit and save it as one change, all or nothing. A dry run reads one snapshot and saves nothing."""
     if len(check_text(note, "The note")) > MAX_NOTE_LENGTH:
         raise Refusal("invalid", f"A note is at most {MAX_NOTE_LENGTH:,} characters long. Shorten it.")
-    with nullcontext() if dry_run else transaction.atomic():
+    with snapshot() if dry_run else transaction.atomic():
         edit = Edit(actor, action, note, dry_run)
         yield edit
         edit.finish()
@@ -65,7 +67,16 @@ class Edit:
         self.registry = registry.current()
         self.change_id: int | None = None
         self.undoes: int | None = None
+        # Sentences for whoever asked: what was done, but may not be what they meant.
+        self.warnings: list[str] = []
+        # The action's own sentence for the history, in place of the tally's.
+        self.sentence = ""
+        # Undo reverses all of this change or none of it.
+        self.whole = False
+        # Called with (done, total) as long work goes on.
+        self.progress: Callable[[int, int], None] = lambda done, total: None
         self.tally = Tally()
+        self._revises_registry = False
         self._steps = 0
         self._start_afresh()
 
@@ -126,7 +137,19 @@ class Edit:
             raise unknown_object(pid)
         return record
 
+    def watch(self, pids: Iterable[str]) -> None:
+        """Say that the work rests on lists of these objects' links, read straight from the store."""
+
     # Gathering.
+
+    def warn(self, sentence: str) -> None:
+        if sentence not in self.warnings:
+            self.warnings.append(sentence)
+
+    @property
+    def headline(self) -> str:
+        """The change in a sentence, as the history has it. Complete once the edit has ended."""
+        return self.sentence or str(self.tally)
 
     def insert(self, triple: Triple, position: int | None = None) -> bool:
         """Add one statement, last unless a position is given. False if it was there."""
@@ -182,6 +205,11 @@ class Edit:
 
     # Saving.
 
+    def under_lock(self, step: Callable[[], None]) -> None:
+        """Have something other than statements and records written with this change. A dry run leaves it out."""
+        if not self.dry_run:
+            step()
+
     def flush(self) -> None:
         """Write what is gathered and forget it, so that one very large change needs little memory."""
         self._save()
@@ -191,12 +219,14 @@ class Edit:
         self._save()
         if self.change_id is None:
             return
+        if self._revises_registry:
+            derived.follow_registry(self.registry, registry.current())
         made = (self.change_id, sql.moment(self.time), self.actor.name, self.actor.kind, self.action, self.note)
         with sql.together():
             sql.insert(
                 "change",
-                "id, time, actor, actor_kind, action, note, summary, size, last_position_before, undoes",
-                [(*made, str(self.tally), self._steps, self._position_before, self.undoes)],
+                "id, time, actor, actor_kind, action, note, summary, size, last_position_before, undoes, whole",
+                [(*made, self.headline, self._steps, self._position_before, self.undoes, self.whole)],
             )
             sql.execute(
                 "UPDATE head SET last_change = %s, last_position = %s, last_millisecond = %s",
@@ -221,6 +251,8 @@ class Edit:
             statements.insert(delta.added)
             storage.touch([d for d in documents if d[0] not in self._dated and self.summary(d[0])], self.time)
             self._steps = journal.write(self.change_id, self._steps, delta, labels)
+        self._revises_registry |= bool(delta.registry)
+        derived.follow(delta, self.registry)
         saved.send(Edit, edit=self)
 
     def _labels(self, changed: list[Triple]) -> dict[str, str]:

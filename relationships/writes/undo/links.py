@@ -33,7 +33,7 @@ def revert(reversal: Reversal) -> None:
 
 def _grouped(reversal: Reversal, found: list[Triple]) -> list[Group]:
     logged = reversal.logged
-    if reversal.change.action == "reorder":
+    if reversal.change.whole or reversal.change.action == "reorder":
         return [found]
     number_of = {half: number for number, link in enumerate(found) for half in reversal.edit.registry.halves(link)}
     vacated = {(half.pid, place): number_of[half] for half, place in logged.removed.items()}

@@ -18,6 +18,7 @@ def test_writes_both_halves_as_one_change(api, store):
     assert response.status_code == 201
     assert response.json() == {
         "changed": True,
+        "warnings": [],
         "change": 2,
         "added": [
             {"subject": "info:fedora/t:a", "predicate": f"{REL}hasPart", "object": "info:fedora/t:b", **plain},
@@ -35,7 +36,7 @@ def test_repeating_it_from_either_end_changes_nothing(api, store):
     for again in [("t:a", "hasPart", "t:b"), ("t:b", "isPartOf", "t:a")]:
         response = api.write("add", *again)
         assert response.status_code == 200
-        assert response.json() == {"changed": False, "change": None, "added": [], "removed": []}
+        assert response.json() == {"changed": False, "change": None, "added": [], "removed": [], "warnings": []}
     assert (len(store.stated()), store.changes()) == (2, 2)
 
 
