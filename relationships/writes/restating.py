@@ -31,11 +31,14 @@ def without_loss(before: FedoraObject, given: FedoraObject) -> FedoraObject:
         kept.add("DC")
         record = record._replace(dc=before.record.dc)
     streams = {stream.dsid: stream for stream in record.datastreams}
+    unread = [text for text in before.record.texts if text.dsid in streams and record.text_of(text.dsid) is None]
+    kept |= {text.dsid for text in unread}
     streams |= {stream.dsid: stream for stream in before.record.datastreams if stream.dsid in kept}
     return FedoraObject(
         record._replace(
             datastreams=tuple(streams.values()),
             unreadable=tuple(broken for broken in record.unreadable if broken.dsid not in kept),
+            texts=tuple(sorted([*record.texts, *unread])),
         ),
         [t for dsid in DOCUMENTS for t in in_document(before.triples if dsid in kept else given.triples, dsid)],
     )
@@ -87,6 +90,7 @@ def _parts(copy: FedoraObject) -> dict[str, object]:
         "properties": record.properties,
         "Dublin Core": record.dc,
         "datastreams": _described(record),
+        "text of datastreams": record.texts,
         **{dsid: (in_document(copy.triples, dsid), unreadable.get(dsid)) for dsid in DOCUMENTS},
     }
 

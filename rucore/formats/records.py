@@ -63,6 +63,13 @@ class Unreadable(NamedTuple):
     text: str
 
 
+class KeptText(NamedTuple):
+    """The text of a datastream, or the little that is needed of it. `rucore.formats.kept` says of which."""
+
+    dsid: str
+    text: str
+
+
 class Record(NamedTuple):
     pid: str
     created: datetime
@@ -77,6 +84,11 @@ class Record(NamedTuple):
     origin: str = ""
     # (name, value): FOXML's extension properties, and FOXML 1.0's type, content model and mechanisms.
     properties: tuple[tuple[str, str], ...] = ()
+    # In the order of their IDs.
+    texts: tuple[KeptText, ...] = ()
+
+    def text_of(self, dsid: str) -> str | None:
+        return dict(self.texts).get(dsid)
 
     def dc_lists(self) -> dict[str, list[str]]:
         lists: dict[str, list[str]] = {}
@@ -103,6 +115,8 @@ class Record(NamedTuple):
             ),
             unreadable=tuple(Unreadable(*value) for value in data["unreadable"]),
             properties=tuple((name, value) for name, value in data["properties"]),
+            # Release 0.1.0 kept none.
+            texts=tuple(KeptText(*value) for value in data.get("texts", ())),
         )
 
 

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import deepcopy
 from typing import IO, Any, TypeAlias
 from xml.parsers import expat
 
@@ -189,6 +190,11 @@ def split_tag(tag: str) -> tuple[str, str]:
 
 def inner_xml(element: Element) -> str:
     return escaped(element.text or "") + "".join(etree.tostring(child, encoding="unicode") for child in element)
+
+
+def outer_xml(element: Element) -> str:
+    """An element as a document. Of the namespaces declared around it, a copy keeps only those that it uses."""
+    return etree.tostring(deepcopy(element), encoding="unicode", with_tail=False)
 
 
 def escaped(text: str) -> str:

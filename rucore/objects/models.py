@@ -48,7 +48,7 @@ class DublinCoreValue(models.Model):
 
 
 class Datastream(models.Model):
-    """What is known of a datastream's current version. Content is never held."""
+    """What is known of a datastream's current version. Its content is not here."""
 
     pid = IdentifierField(max_length=64)
     dsid = IdentifierField(max_length=255)
@@ -84,6 +84,21 @@ class UnreadableDatastream(models.Model):
     class Meta:
         db_table = "unreadable_datastream"
         constraints = [models.UniqueConstraint(models.F("pid"), models.F("dsid"), name="unreadable_pid")]
+
+    def __str__(self) -> str:
+        return f"{self.pid}/{self.dsid}"
+
+
+class DatastreamText(models.Model):
+    """The text that is kept of a few small datastreams."""
+
+    pid = IdentifierField(max_length=64)
+    dsid = IdentifierField(max_length=255)
+    text = models.TextField(blank=True)
+
+    class Meta:
+        db_table = "datastream_text"
+        constraints = [models.UniqueConstraint(models.F("pid"), models.F("dsid"), name="datastream_text_pid")]
 
     def __str__(self) -> str:
         return f"{self.pid}/{self.dsid}"

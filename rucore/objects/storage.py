@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from rucore.database import sql
 from rucore.errors import unknown_object
-from rucore.formats.records import DatastreamInfo, DcValue, Record, Unreadable, new_datastream
+from rucore.formats.records import DatastreamInfo, DcValue, KeptText, Record, Unreadable, new_datastream
 from rucore.objects import text_index
 
 _OBJECT_COLUMNS = "pid, created, modified, label, owner, state, origin, properties"
@@ -69,6 +69,7 @@ def load(pids: Iterable[str], *, datastreams: bool = True) -> dict[str, Record]:
         dc = _by_pid("dublin_core", "pid, element, value, language", chunk)
         streams = _by_pid("datastream", _DATASTREAM_COLUMNS, chunk) if datastreams else {}
         unreadable = _by_pid("unreadable_datastream", "pid, dsid, problem, text", chunk) if datastreams else {}
+        texts = _by_pid("datastream_text", "pid, dsid, text", chunk) if datastreams else {}
         for pid, created, modified, label, owner, state, origin, properties in sql.rows(
             f"SELECT {_OBJECT_COLUMNS} FROM digital_object WHERE pid IN ({sql.marks(chunk)})", chunk
         ):
@@ -81,6 +82,7 @@ def load(pids: Iterable[str], *, datastreams: bool = True) -> dict[str, Record]:
                 unreadable=tuple(Unreadable(*row) for row in unreadable.get(pid, ())),
                 origin=origin,
                 properties=tuple((name, value) for name, value in json.loads(properties)),
+                texts=tuple(sorted(KeptText(*row) for row in texts.get(pid, ()))),
             )
     return found
 
@@ -126,13 +128,14 @@ def insert(records: Sequence[Record]) -> None:
         "pid, dsid, problem, text",
         [(r.pid, *u) for r in records for u in r.unreadable],
     )
+    sql.insert("datastream_text", "pid, dsid, text", [(r.pid, *t) for r in records for t in r.texts])
     text_index.add(records)
 
 
 def delete(pids: Iterable[str]) -> None:
     for chunk in sql.chunks(pids):
         text_index.remove(chunk)
-        for table in ("dublin_core", "datastream", "unreadable_datastream", "digital_object"):
+        for table in ("dublin_core", "datastream", "unreadable_datastream", "datastream_text", "digital_object"):
             sql.execute(f"DELETE FROM {table} WHERE pid IN ({sql.marks(chunk)})", chunk)
 
 

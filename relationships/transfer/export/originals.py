@@ -1,4 +1,4 @@
-"""FOXML as copies of the original files, with a new RELS version wherever the statements have changed."""
+"""FOXML as copies of the original files, with a new version wherever statements or an annotation have changed."""
 
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -13,6 +13,7 @@ from relationships.transfer.ingest.entries import Entry
 from relationships.transfer.ingest.reading import Reader
 from relationships.writes.restating import DOCUMENTS, differences, in_document, without_loss
 from rucore.errors import Refusal
+from rucore.formats import kept
 from rucore.formats.foxml import FedoraObject
 from rucore.formats.foxml.splicing import with_new_versions
 from rucore.formats.rels_writer import write_rels
@@ -75,9 +76,11 @@ class _Copier:
 
     def _tell(self, original: FedoraObject, current: FedoraObject, changed: bool) -> None:
         record = current.record
-        if described := [
-            part for part in differences(without_loss(current, original), current) if part not in DOCUMENTS
-        ]:
+        copied = original.record
+        for dsid, text in kept.whole_texts(record).items():
+            copied = kept.with_text(copied, dsid, text, record.modified)
+        parts = differences(without_loss(current, original._replace(record=copied)), current)
+        if described := [part for part in parts if part not in DOCUMENTS]:
             self.report.warn(record.pid, f"The copy keeps the original's {', '.join(described)}; the store's differ.")
         for broken in record.unreadable:
             self.report.warn(record.pid, f"Its {broken.dsid} is unreadable, so it is copied as it was.")
@@ -91,7 +94,8 @@ class _Copier:
 
 def _changed_documents(original: FedoraObject, current: FedoraObject) -> dict[str, str]:
     unreadable_now, unreadable_then = ({broken.dsid for broken in o.record.unreadable} for o in (current, original))
-    return {
+    texts = kept.whole_texts(current.record)
+    return {dsid: text for dsid, text in texts.items() if text != original.record.text_of(dsid)} | {
         dsid: write_rels(current.record.pid, dsid, in_document(current.triples, dsid))
         for dsid in DOCUMENTS
         if dsid not in unreadable_now

@@ -20,7 +20,7 @@ from relationships.transfer.ingest.report import Problem
 from rucore import limits
 from rucore.errors import Refusal
 from rucore.formats import xml
-from rucore.formats.foxml.versions import HELD
+from rucore.formats.foxml.versions import READ
 
 _TABLES = """
     PRAGMA journal_mode = OFF;
@@ -196,7 +196,7 @@ def _naming_scratch_trouble() -> Iterator[None]:
 
 
 def _is_wanted(content: str | None) -> bool:
-    return content is None or content.split("+")[1] in HELD
+    return content is None or content.split("+")[1] in READ
 
 
 def _cause(error: Exception) -> str:

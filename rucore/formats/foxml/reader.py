@@ -5,13 +5,13 @@ from datetime import UTC, datetime
 from typing import IO, NamedTuple
 
 from rucore.errors import Refusal, quoted
-from rucore.formats import rels_reader, xml
+from rucore.formats import kept, rels_reader, xml
 from rucore.formats.foxml import versions
 from rucore.formats.foxml.dublin_core import read_dc
 from rucore.formats.foxml.versions import DATASTREAM, HELD, VERSION, FindContent, parse_date
 from rucore.formats.identifiers import normal_pid, trimmed
 from rucore.formats.namespaces import FEDORA, FOXML, MODEL, VIEW
-from rucore.formats.records import STATES, DatastreamInfo, DcValue, Record, Unreadable, with_minimal_dc
+from rucore.formats.records import STATES, DatastreamInfo, DcValue, KeptText, Record, Unreadable, with_minimal_dc
 from rucore.formats.triples import Triple
 from rucore.formats.xml import Element
 from rucore.formats.xml_encoding import as_text
@@ -82,6 +82,7 @@ class _Reader:
         self.notes: list[Note] = []
         self.triples: list[Triple] = []
         self.unreadable: list[Unreadable] = []
+        self.texts: list[KeptText] = []
         self.dc: tuple[DcValue, ...] = ()
         self.dc_unread = False
 
@@ -109,6 +110,7 @@ class _Reader:
             tuple(self.unreadable),
             "foxml-1.1" if root.get("VERSION") == "1.1" else "foxml-1.0",
             tuple([(name, value) for name, value in properties if name not in _OWN_FIELDS]),
+            tuple(sorted(self.texts)),
         )
         return FedoraObject(record if self.dc else with_minimal_dc(record), self.triples, self.notes, self.dc_unread)
 
@@ -145,6 +147,8 @@ class _Reader:
             if len(newest) > 1 and len({self._meaning(dsid, version) for version in newest}) > 1:
                 detail = f"Versions of {dsid} differ but share the newest date. The first, {info.version_id}, counts."
                 self.notes.append(Note("version-tie", detail))
+        elif dsid in kept.IDS:
+            self._take_text(info, newest[0])
         return info
 
     def _content(self, dsid: str, version: Element) -> Element | bytes:
@@ -163,6 +167,14 @@ class _Reader:
         except Refusal as refusal:
             self.dc_unread = True
             self.notes.append(Note("dc-unread", f"The Dublin Core could not be read. {refusal.detail}"))
+
+    def _take_text(self, info: DatastreamInfo, version: Element) -> None:
+        try:
+            text = kept.text_from(info.dsid, self._content(info.dsid, version))
+        except Refusal as refusal:
+            self.notes.append(Note("text-unread", f"{info.dsid} could not be read. {refusal.detail}"))
+        else:
+            self.texts += [] if text is None else [KeptText(info.dsid, text)]
 
     def _take_rels(self, info: DatastreamInfo, version: Element) -> None:
         try:

@@ -1,10 +1,9 @@
-"""Adds RELS versions to a FOXML file of any size, leaving the rest of its text exactly as it is.
+"""Adds datastream versions to a FOXML file of any size, leaving the rest of its text exactly as it is.
 
 A tree written out again would differ in white space and prefixes, which would spoil the checksums of inline XML.
 So expat, which tells where each tag is, finds the places, and the bytes between them are copied.
 """
 
-import base64
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -12,10 +11,10 @@ from datetime import datetime, timedelta
 from typing import IO
 from xml.parsers import expat
 
-from rucore.formats import xml
+from rucore.formats import kept, xml
 from rucore.formats.foxml.versions import parse_date
-from rucore.formats.foxml.writer import attributes
-from rucore.formats.records import new_datastream, timestamp
+from rucore.formats.foxml.writer import attributes, content_element
+from rucore.formats.records import DatastreamInfo, new_datastream, timestamp
 from rucore.formats.xml_encoding import utf8_chunks
 
 _DECLARED = re.compile(rb"""\A(<\?xml[^>]*?encoding\s*=\s*["'])(?!(?i:utf-8))[^"']*""")
@@ -93,9 +92,9 @@ class _Layout:
         """(offset, text to put there)"""
         stream = self._datastreams.get(dsid)
         if not stream or not stream.versions:
-            prefix = self._root_prefix
-            opening = f'<{prefix}datastream ID="{dsid}" STATE="A" CONTROL_GROUP="X" VERSIONABLE="true">\n'
-            version = _version(dsid, _Datastream(prefix), text, when)
+            prefix, group = self._root_prefix, _usual(dsid, when).control_group
+            opening = f'<{prefix}datastream ID="{dsid}" STATE="A" CONTROL_GROUP="{group}" VERSIONABLE="true">\n'
+            version = _version(dsid, _Datastream(prefix, is_managed=group == "M"), text, when)
             return [(self._after_datastreams, f"{opening}{version}</{prefix}datastream>\n")]
         dates = [date for version in stream.versions if (date := parse_date(version.get("CREATED", "")))]
         earlier = max([when - _TICK, *dates])
@@ -104,8 +103,12 @@ class _Layout:
         return [*dating, (stream.end, _version(dsid, stream, text, earlier + _TICK))]
 
 
+def _usual(dsid: str, created: datetime) -> DatastreamInfo:
+    return (kept.new_whole if dsid in kept.WHOLE else new_datastream)(dsid, created)
+
+
 def _version(dsid: str, stream: _Datastream, text: str, created: datetime) -> str:
-    usual, prefix = new_datastream(dsid, created), stream.prefix
+    usual, prefix = _usual(dsid, created), stream.prefix
     numbered = [re.fullmatch(rf"{dsid}\.([0-9]{{1,18}})", version.get("ID", "")) for version in stream.versions]
     last = stream.versions[-1] if stream.versions else {}
     given = {
@@ -113,12 +116,7 @@ def _version(dsid: str, stream: _Datastream, text: str, created: datetime) -> st
         "LABEL": last.get("LABEL", usual.label),
         "CREATED": timestamp(created),
         "MIMETYPE": last.get("MIMETYPE", usual.mime_type),
-        "FORMAT_URI": last.get("FORMAT_URI", usual.format_uri),
+        "FORMAT_URI": last.get("FORMAT_URI", usual.format_uri) or None,
     }
-    tag, content = (
-        ("binaryContent", base64.encodebytes(text.encode()).decode()) if stream.is_managed else ("xmlContent", text)
-    )
-    return (
-        f"<{prefix}datastreamVersion{attributes(given)}>\n<{prefix}{tag}>\n{content}</{prefix}{tag}>\n"
-        f"</{prefix}datastreamVersion>\n"
-    )
+    content = content_element(text, is_managed=stream.is_managed, prefix=prefix)
+    return f"<{prefix}datastreamVersion{attributes(given)}>\n{content}\n</{prefix}datastreamVersion>\n"

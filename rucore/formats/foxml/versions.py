@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 
 from rucore.errors import Refusal, quoted
-from rucore.formats import xml
+from rucore.formats import kept, xml
 from rucore.formats.identifiers import RELS_EXT, RELS_INT
 from rucore.formats.namespaces import FOXML
 from rucore.formats.records import DatastreamInfo
@@ -17,6 +17,8 @@ DATASTREAM, VERSION, XML_CONTENT, BINARY_CONTENT, LOCATION, DIGEST = (
 )
 # The datastreams whose content the store holds.
 HELD = ("DC", RELS_EXT, RELS_INT)
+# Those whose content is looked at.
+READ = frozenset({*HELD, *kept.IDS})
 
 # Given a managed version's name, `PID+DSID+VERSIONID`, its bytes; None if they are not to be had.
 FindContent = Callable[[str], bytes | None]
@@ -105,7 +107,7 @@ def raw_content(version: Element) -> str:
 class Sieve:
     """Picks out, while a large file is parsed, the content that will not be read.
 
-    That is all but DC and RELS, and their older versions too: a collection that gained its members one by one
+    That is all but `READ`, and their older versions too: a collection that gained its members one by one
     has a copy of its RELS-EXT for each.
     """
 
@@ -119,12 +121,12 @@ class Sieve:
         if [element.tag for element in above[:-1]] != [VERSION, DATASTREAM]:
             return []
         dsid, date = above[1].get("ID", ""), parse_date(above[0].get("CREATED", ""))
-        if dsid not in HELD:
+        if dsid not in READ:
             return [content]
         if not date:
             return []
-        newest, kept = self._newest.get(dsid, (date, []))
+        newest, current = self._newest.get(dsid, (date, []))
         if date < newest:
             return [content]
-        self._newest[dsid] = (date, [*kept, content] if date == newest else [content])
-        return [] if date == newest else kept
+        self._newest[dsid] = (date, [*current, content] if date == newest else [content])
+        return [] if date == newest else current

@@ -1,7 +1,9 @@
 """Writes FOXML 1.1 from what the store holds."""
 
+import base64
 from collections.abc import Mapping, Sequence
 
+from rucore.formats import kept
 from rucore.formats.foxml.dublin_core import write_dc
 from rucore.formats.foxml.reader import CREATED, LABEL, MODIFIED, OWNER, STATE, USES_MECHANISM
 from rucore.formats.foxml.versions import HELD
@@ -16,10 +18,11 @@ from rucore.formats.xml import escaped, quoted_attribute
 def content_not_held(record: Record) -> list[str]:
     """The datastreams that `write_foxml` cannot write whole."""
     unreadable = [broken.dsid for broken in record.unreadable]
+    held = [*HELD, *kept.whole_texts(record)]
     return [
         stream.dsid
         for stream in record.datastreams
-        if stream.dsid in unreadable or (stream.dsid not in HELD and stream.control_group not in ("E", "R"))
+        if stream.dsid in unreadable or (stream.dsid not in held and stream.control_group not in ("E", "R"))
     ]
 
 
@@ -29,7 +32,7 @@ def write_foxml(record: Record, triples: Sequence[Triple]) -> str:
     Managed content is written as its reference, if it had one. Any other datastream whose content is not held
     is left out, and a comment at the top names them all.
     """
-    lacking = content_not_held(record)
+    lacking, texts = content_not_held(record), kept.whole_texts(record)
     lines = ['<?xml version="1.0" encoding="UTF-8"?>']
     if lacking:
         names = escaped(", ".join(lacking)).replace("--", "-\u2010")
@@ -43,12 +46,19 @@ def write_foxml(record: Record, triples: Sequence[Triple]) -> str:
             # The text is written afresh, so the size and checksum that it had no longer fit.
             inline = stream._replace(control_group="X", size=None, checksum_type="", checksum="")
             lines += _datastream(inline, f"<foxml:xmlContent>\n{text}</foxml:xmlContent>")
+        elif stream.dsid in texts and stream.control_group in ("X", "M"):
+            lines += _datastream(stream, content_element(texts[stream.dsid], is_managed=stream.control_group == "M"))
         elif stream.location:
             kind = "INTERNAL_ID" if stream.control_group == "M" else "URL"
             lines += _datastream(
                 stream, f"<foxml:contentLocation{attributes({'TYPE': kind, 'REF': stream.location})}/>"
             )
     return "\n".join([*lines, "</foxml:digitalObject>\n"])
+
+
+def content_element(text: str, *, is_managed: bool, prefix: str = "foxml:") -> str:
+    tag, content = ("binaryContent", base64.encodebytes(text.encode()).decode()) if is_managed else ("xmlContent", text)
+    return f"<{prefix}{tag}>\n{content}</{prefix}{tag}>"
 
 
 def attributes(values: Mapping[str, str | None]) -> str:
