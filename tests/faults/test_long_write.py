@@ -7,7 +7,7 @@ from tests.faults.writers import assert_busy, create_objects, write
 
 _HOLDER = """
 import sys
-from relationships.edits import editing
+from relationships.writes.edit import editing
 from rucore.access.actors import Actor
 with editing(Actor("holder", "command"), "add"):
     print("held", flush=True)
