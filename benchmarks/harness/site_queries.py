@@ -8,7 +8,7 @@ from typing import NamedTuple
 from benchmarks.harness.library import LARGE, ROOT
 from benchmarks.harness.stores import ACTOR
 from relationships.resource_index import engine
-from relationships.resource_index.result_formats import write_json
+from relationships.resource_index.results.w3c import write_json
 from relationships.store.planner import refresh_statistics
 from relationships.writes.edit import editing
 from rucore.database import sql

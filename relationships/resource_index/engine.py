@@ -7,14 +7,15 @@ from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
-from relationships.resource_index import construct, shapes
 from relationships.resource_index.algebra import Aggregate, Group, Query, Select, Slot, T, Var, filled
 from relationships.resource_index.answers import Answer, Form, Row
+from relationships.resource_index.budget import Deadline
 from relationships.resource_index.compiler.dialects import Unsupported
-from relationships.resource_index.deadline import Deadline
+from relationships.resource_index.execution.session import Compiled, Session
+from relationships.resource_index.fallback import construct
 from relationships.resource_index.fallback.evaluator import Evaluator, distinct, too_complex
-from relationships.resource_index.parsing import QueryError, parse
-from relationships.resource_index.session import Compiled, Session
+from relationships.resource_index.parser import shapes
+from relationships.resource_index.parser.parsing import QueryError, parse
 from rucore import limits
 from rucore.formats.namespaces import FEDORA
 from rucore.formats.triples import Literal

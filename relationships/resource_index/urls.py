@@ -1,6 +1,6 @@
 from django.urls import path
 
-from relationships.resource_index.api import SparqlView
+from relationships.resource_index.api.sparql import SparqlView
 from relationships.resource_index.pages import views as page
 
 urlpatterns = [

@@ -74,7 +74,9 @@ class Logged:
 def fingerprint(record: Record) -> str:
     """A digest of what people edit in a record. Dates are left out, since linking and unlinking moves them."""
     streams = sorted((s.dsid, s.label, s.state) for s in record.datastreams if s.dsid not in (RELS_EXT, RELS_INT))
-    described = json.dumps([record.label, record.owner, record.state, record.dc, streams, record.unreadable])
+    # The texts come last and one by one, so that a record with none has the digest that release 0.1.0 logged.
+    parts = [record.label, record.owner, record.state, record.dc, streams, record.unreadable, *record.texts]
+    described = json.dumps(parts)
     return hashlib.blake2b(described.encode(), digest_size=8).hexdigest()
 
 

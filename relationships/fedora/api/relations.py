@@ -4,7 +4,7 @@ from django.http import HttpResponse
 
 from relationships.fedora.api.auth import FedoraRequest
 from relationships.fedora.api.calls import call, edit_for, flag
-from relationships.resource_index.fedora_formats import N_TRIPLES, RDF_XML, TURTLE
+from relationships.resource_index.results.fedora_triples import N_TRIPLES, RDF_XML, TURTLE
 from relationships.store import statements
 from relationships.writes import links
 from rucore.errors import Refusal, quoted, unknown_object

@@ -7,11 +7,11 @@ from django.shortcuts import redirect
 
 from relationships.fedora.api.auth import FedoraRequest
 from relationships.fedora.api.calls import call
-from relationships.resource_index import streaming
 from relationships.resource_index.languages import choosing
-from relationships.resource_index.languages.formats import format_named
-from relationships.resource_index.languages.patterns import as_triples, with_template
 from relationships.resource_index.languages.queries import Query
+from relationships.resource_index.languages.spo import as_triples, with_template
+from relationships.resource_index.results import streaming
+from relationships.resource_index.results.fedora import format_named
 from rucore import limits
 from rucore.errors import Refusal, quoted
 

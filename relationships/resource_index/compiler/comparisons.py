@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Iterator
 from datetime import MAXYEAR, MINYEAR, timedelta
 
-from relationships.resource_index import xsd
 from relationships.resource_index.compiler.dialects import Dialect, Unsupported
 from relationships.resource_index.compiler.encoding import RESOURCE
 from relationships.resource_index.compiler.identity import same
 from relationships.resource_index.compiler.logic import ERROR, FALSE, TRUE, both, some
 from relationships.resource_index.compiler.values import LANGUAGE, TEXTUAL, Kind, Value
+from relationships.resource_index.datatypes import xsd
 from rucore.formats.triples import Literal
 
 # Each of these gives SQL that is NULL unless the value is a valid literal of its sort, or nothing if it never is.

@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from datetime import datetime
 from decimal import Decimal
 
-from relationships.resource_index import regexes, xsd
-from relationships.resource_index.regexes import Phrase
+from relationships.resource_index.datatypes import regexes, xsd
+from relationships.resource_index.datatypes.regexes import Phrase
 
 
 class Unsupported(Exception):

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 
 from relationships.resource_index import algebra as a
 from relationships.resource_index.algebra import Names, Pattern
+from relationships.resource_index.budget import Deadline
 from relationships.resource_index.compiler import graph
-from relationships.resource_index.deadline import Deadline
 from rucore.formats.foxml.reader import STATE
 from rucore.formats.triples import Literal
 

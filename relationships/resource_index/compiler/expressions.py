@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from relationships.resource_index import regexes, xsd
 from relationships.resource_index.algebra import Call, Exists, Expression, Fixed, Pattern, Var
 from relationships.resource_index.compiler import comparisons
 from relationships.resource_index.compiler import values as v
@@ -15,7 +14,8 @@ from relationships.resource_index.compiler.encoding import RESOURCE
 from relationships.resource_index.compiler.identity import one_of, same
 from relationships.resource_index.compiler.logic import ERROR, FALSE, TRUE, both, negated, some
 from relationships.resource_index.compiler.values import Kind, Value
-from relationships.resource_index.narrowing import choices
+from relationships.resource_index.datatypes import regexes, xsd
+from relationships.resource_index.parser.narrowing import choices
 from rucore.formats.namespaces import RDF
 from rucore.formats.triples import Literal
 

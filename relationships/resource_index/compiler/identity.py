@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from relationships.resource_index import xsd
 from relationships.resource_index.algebra import Fixed, Slot
 from relationships.resource_index.compiler.dialects import Dialect
 from relationships.resource_index.compiler.encoding import encode, tag_of
 from relationships.resource_index.compiler.logic import FALSE, TRUE, both, some
 from relationships.resource_index.compiler.values import LANGUAGE, Kind, Value, constant_value
+from relationships.resource_index.datatypes import xsd
 from relationships.store.statements import object_key, predicate_id
 from rucore.formats.identifiers import node_of
 from rucore.formats.namespaces import FEDORA

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from relationships.resource_index import algebra as a
 from relationships.resource_index.algebra import Pattern, Var
+from relationships.resource_index.budget import Deadline
 from relationships.resource_index.compiler import comparisons
 from relationships.resource_index.compiler import values as v
 from relationships.resource_index.compiler.blocks import Bindings, Block, Builder, Column
@@ -21,7 +22,6 @@ from relationships.resource_index.compiler.graph import Facts, Graph, Source
 from relationships.resource_index.compiler.identity import compatible, one_of, same
 from relationships.resource_index.compiler.logic import FALSE, TRUE, both, negated, some
 from relationships.resource_index.compiler.values import Value
-from relationships.resource_index.deadline import Deadline
 
 
 class Patterns:

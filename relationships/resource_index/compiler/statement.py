@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 from relationships.resource_index.algebra import Select
 from relationships.resource_index.answers import Row
+from relationships.resource_index.budget import Deadline
 from relationships.resource_index.compiler.dialects import Dialect
 from relationships.resource_index.compiler.encoding import Decoder, decode_terms, literal_decoder
 from relationships.resource_index.compiler.graph import Facts
 from relationships.resource_index.compiler.patterns import Patterns
 from relationships.resource_index.compiler.values import Kind, Value, constant_value
-from relationships.resource_index.deadline import Deadline
 from rucore.formats.ntriples import Term
 
 

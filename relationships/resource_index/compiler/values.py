@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import Flag, auto
 
-from relationships.resource_index import xsd
 from relationships.resource_index.algebra import Fixed, Slot
 from relationships.resource_index.compiler.dialects import Dialect
 from relationships.resource_index.compiler.encoding import RESOURCE, SEPARATOR, encode, tag_of
+from relationships.resource_index.datatypes import xsd
 from rucore.formats.namespaces import FEDORA
 from rucore.formats.triples import Literal
 

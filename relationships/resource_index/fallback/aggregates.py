@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from relationships.resource_index import xsd
 from relationships.resource_index.algebra import Aggregate, Var
+from relationships.resource_index.datatypes import xsd
 from relationships.resource_index.fallback.arithmetic import calculate, text_of
 from relationships.resource_index.fallback.expressions import Expressions, Solution
 from relationships.resource_index.fallback.ordering import standard_key

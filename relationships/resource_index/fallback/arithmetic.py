@@ -6,7 +6,7 @@ from collections.abc import Callable
 from decimal import ROUND_FLOOR, Decimal
 from typing import Any
 
-from relationships.resource_index import xsd
+from relationships.resource_index.datatypes import xsd
 from rucore.formats.ntriples import Term
 from rucore.formats.triples import Literal
 

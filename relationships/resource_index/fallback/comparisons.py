@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from relationships.resource_index import xsd
+from relationships.resource_index.datatypes import xsd
 from rucore.formats.ntriples import Term
 from rucore.formats.triples import Literal
 

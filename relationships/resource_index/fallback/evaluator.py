@@ -12,10 +12,10 @@ from relationships.resource_index.algebra import Expression, Pattern, Var
 from relationships.resource_index.answers import Row
 from relationships.resource_index.compiler.dialects import Unsupported
 from relationships.resource_index.compiler.estimates import join_order
+from relationships.resource_index.execution.session import Session
 from relationships.resource_index.fallback import ordering
 from relationships.resource_index.fallback.aggregates import aggregate
 from relationships.resource_index.fallback.expressions import Expressions, Solution
-from relationships.resource_index.session import Session
 from rucore import limits
 from rucore.database import sql
 from rucore.errors import Refusal

@@ -8,11 +8,11 @@ from functools import partial
 from itertools import count
 from typing import Any, TypeGuard
 
-from relationships.resource_index import regexes, xsd
 from relationships.resource_index.algebra import Exists, Expression, Pattern, Slot, Var
-from relationships.resource_index.deadline import Deadline
+from relationships.resource_index.budget import Deadline
+from relationships.resource_index.datatypes import regexes, xsd
 from relationships.resource_index.fallback import arithmetic, comparisons, library
-from relationships.resource_index.terms import resolved
+from relationships.resource_index.parser.terms import resolved
 from rucore import limits
 from rucore.formats.identifiers import is_absolute_uri
 from rucore.formats.namespaces import RDF

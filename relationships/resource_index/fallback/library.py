@@ -7,7 +7,7 @@ import rdflib
 from rdflib.plugins.sparql import operators
 from rdflib.plugins.sparql.sparql import SPARQLError
 
-from relationships.resource_index import xsd
+from relationships.resource_index.datatypes import xsd
 from rucore.formats.ntriples import Term
 from rucore.formats.triples import Literal
 

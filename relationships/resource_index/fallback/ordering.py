@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from relationships.resource_index import xsd
+from relationships.resource_index.datatypes import xsd
 from rucore.formats.ntriples import Term
 
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable
 
 from relationships.resource_index.languages.itql.query import read_itql
-from relationships.resource_index.languages.patterns import read_spo
 from relationships.resource_index.languages.queries import Query
 from relationships.resource_index.languages.sparql import read_as_fedora, read_as_typed
-from relationships.resource_index.parsing import QueryError
+from relationships.resource_index.languages.spo import read_spo
+from relationships.resource_index.parser.parsing import QueryError
 from rucore import limits
 from rucore.errors import Refusal
 

@@ -8,7 +8,7 @@ from itertools import islice
 from relationships.resource_index import engine
 from relationships.resource_index.answers import Answer, Form, Row
 from relationships.resource_index.fallback import evaluator
-from relationships.resource_index.parsing import QueryError
+from relationships.resource_index.parser.parsing import QueryError
 from rucore.errors import Refusal
 from rucore.formats.namespaces import XSD
 from rucore.formats.triples import Literal

@@ -6,7 +6,7 @@ from bisect import bisect_right
 from relationships.resource_index import engine
 from relationships.resource_index.languages.aliases import FEDORA_ALIASES, Aliases, registered
 from relationships.resource_index.languages.queries import Compiled, Query
-from relationships.resource_index.parsing import QueryError
+from relationships.resource_index.parser.parsing import QueryError
 from rucore.formats.namespaces import ISLANDORA, MODEL, REL, VIEW, XSD
 from rucore.formats.ntriples import spell_uri
 

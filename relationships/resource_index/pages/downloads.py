@@ -6,10 +6,10 @@ from django.http.response import HttpResponseBase
 from django.utils.http import content_disposition_header
 
 from relationships.frame.attachments import attachment
-from relationships.resource_index import streaming
 from relationships.resource_index.answers import Form
 from relationships.resource_index.languages.queries import Query
-from relationships.resource_index.result_formats import formats_for
+from relationships.resource_index.results import streaming
+from relationships.resource_index.results.w3c import formats_for
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import is_outside, node_of
 from rucore.formats.ntriples import Term

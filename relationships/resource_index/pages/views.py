@@ -10,7 +10,7 @@ from relationships.resource_index.languages.queries import Query
 from relationships.resource_index.languages.sparql import ready_prefixes
 from relationships.resource_index.pages import downloads, results
 from relationships.resource_index.pages.examples import examples
-from relationships.resource_index.parsing import QueryError
+from relationships.resource_index.parser.parsing import QueryError
 from rucore.errors import Refusal, quoted
 from rucore.pages import PageRequest, page, show
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from relationships.resource_index import engine
 from relationships.resource_index.answers import Row
-from relationships.resource_index.deadline import Deadline
+from relationships.resource_index.budget import Deadline
 from relationships.resource_index.fallback.ordering import fedora_key
 from relationships.resource_index.languages.itql import comparisons
 from relationships.resource_index.languages.itql.selects import is_cut_in_sparql, sparql_for

@@ -12,7 +12,7 @@ from relationships.resource_index.languages.itql.reader import read_select
 from relationships.resource_index.languages.itql.selects import sparql_for
 from relationships.resource_index.languages.itql.tree import Fault, Select
 from relationships.resource_index.languages.queries import Compiled, Query, translated
-from relationships.resource_index.parsing import QueryError
+from relationships.resource_index.parser.parsing import QueryError
 from rucore.database.snapshots import snapshot
 
 

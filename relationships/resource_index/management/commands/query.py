@@ -6,9 +6,9 @@ from typing import Any
 
 from relationships.resource_index.answers import Answer
 from relationships.resource_index.languages import choosing
-from relationships.resource_index.languages.formats import format_named, simplified
 from relationships.resource_index.languages.queries import Query
-from relationships.resource_index.result_formats import formats_for
+from relationships.resource_index.results.fedora import format_named, simplified
+from relationships.resource_index.results.w3c import formats_for
 from rucore import limits
 from rucore.errors import Refusal, quoted
 from rucore.formats.sheets.sheet_encoding import decode

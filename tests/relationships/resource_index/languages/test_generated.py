@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from relationships.resource_index.languages import choosing
-from relationships.resource_index.languages.patterns import with_template
-from relationships.resource_index.parsing import QueryError
+from relationships.resource_index.languages.spo import with_template
+from relationships.resource_index.parser.parsing import QueryError
 from rucore.errors import Refusal
 
 NODES, PREDICATES, VARIABLES = "abcde", ["isPartOf", "isMemberOf"], ["$x", "$y", "$z"]

@@ -3,7 +3,7 @@
 import pytest
 
 from rucore.formats.namespaces import XSD
-from tests.relationships.resource_index.languages.asking import EX, says
+from tests.relationships.resource_index.risearch import EX, says
 
 PART_OF = "<fedora-rels-ext:isPartOf>"
 MEMBER_OF = "<fedora-rels-ext:isMemberOf>"

@@ -6,7 +6,7 @@ import pytest
 from django.test import Client
 from lxml import etree
 
-from tests.relationships.resource_index.languages.asking import EX, Risearch, says
+from tests.relationships.resource_index.risearch import EX, Risearch, says
 
 WHOLES = "SELECT ?y { ?x <fedora-rels-ext:isPartOf> ?y } ORDER BY ?y"
 NOTE = f"SELECT ?note ?none {{ ?x <{EX}note> ?note OPTIONAL {{ ?x <urn:none> ?none }} }}"

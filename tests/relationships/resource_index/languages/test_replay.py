@@ -9,7 +9,7 @@ from django.test import Client
 from relationships.writes.edit import editing
 from rucore.formats.records import DatastreamInfo
 from tests.relationships.fedora.api.calls import basic
-from tests.relationships.resource_index.languages.asking import Risearch
+from tests.relationships.resource_index.risearch import Risearch
 from tests.stores import TESTER
 
 # When the recording was made, which is the only date in it that the store did not get from a request.

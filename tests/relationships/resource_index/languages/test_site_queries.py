@@ -5,7 +5,7 @@ import pytest
 from relationships.writes.edit import editing
 from rucore.formats.namespaces import ISLANDORA, MODEL, REL, XSD
 from rucore.formats.records import DatastreamInfo
-from tests.relationships.resource_index.languages.asking import says
+from tests.relationships.resource_index.risearch import says
 from tests.stores import TESTER
 
 EMBARGO = "info:islandora/islandora-system:def/scholar#embargo-until"

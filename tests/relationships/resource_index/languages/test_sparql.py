@@ -5,7 +5,7 @@ import pytest
 from ontology_registry import revisions
 from ontology_registry.models import Ontology
 from rucore.formats.namespaces import REL, XSD
-from tests.relationships.resource_index.languages.asking import EX, says
+from tests.relationships.resource_index.risearch import EX, says
 from tests.stores import TESTER
 
 

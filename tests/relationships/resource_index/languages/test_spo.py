@@ -4,7 +4,7 @@ import pytest
 
 from rucore.formats.namespaces import MODEL, REL, XSD
 from rucore.formats.triples import Triple
-from tests.relationships.resource_index.languages.asking import EX, says
+from tests.relationships.resource_index.risearch import EX, says
 
 B_IN_A = f"<info:fedora/t:b> <{REL}isPartOf> <info:fedora/t:a> ."
 PARTS = "select $x $label from <#ri> where $x <fedora-rels-ext:isPartOf> $y and $x <fedora-model:label> $label"

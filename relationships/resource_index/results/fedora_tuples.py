@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from relationships.resource_index.answers import Answer
-from relationships.resource_index.fedora_formats import (
+from relationships.resource_index.results.fedora_triples import (
     json_results,
     json_string,
     literal_attributes,

@@ -6,9 +6,9 @@ import pytest
 from django.db import DatabaseError, connection
 
 from relationships.resource_index import engine
+from relationships.resource_index.budget import Deadline
 from relationships.resource_index.compiler.statement import Statement
-from relationships.resource_index.deadline import Deadline
-from relationships.resource_index.session import Session
+from relationships.resource_index.execution.session import Session
 from rucore.database import sql
 from rucore.errors import Refusal
 from tests.relationships.resource_index.asking import rows

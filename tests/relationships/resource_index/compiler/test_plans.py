@@ -7,8 +7,8 @@ from django.db import connection
 
 from benchmarks.harness.site_queries import QUERIES
 from relationships.resource_index import engine
-from relationships.resource_index.deadline import Deadline
-from relationships.resource_index.session import Session
+from relationships.resource_index.budget import Deadline
+from relationships.resource_index.execution.session import Session
 from tests.relationships.resource_index.asking import PREFIXES, rows
 
 PARTS = "SELECT ?s { ?s rel:isPartOf <info:fedora/t:%s> } ORDER BY ?s"

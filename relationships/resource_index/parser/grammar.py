@@ -9,7 +9,7 @@ import rdflib
 from rdflib.plugins.sparql import parser
 from rdflib.plugins.sparql.parserutils import Comp, Param, ParamList
 
-from relationships.resource_index.deadline import Deadline
+from relationships.resource_index.budget import Deadline
 
 
 class Stuck(Exception):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import regex
 
-from relationships.resource_index.deadline import Deadline
+from relationships.resource_index.budget import Deadline
 from rucore.errors import Refusal, quoted
 
 _TOKEN = re.compile(r"\\[pP]\{[\w=-]*\}|\\.|\[\^?\]?(?:\\.|[^\]\\])*+\]|\{\d*(?:,\d*)?\}|\(\?:|.", re.DOTALL)

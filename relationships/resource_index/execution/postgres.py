@@ -12,10 +12,10 @@ import psycopg
 from django.db import transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 
+from relationships.resource_index.budget import Deadline
 from relationships.resource_index.compiler.dialects import POSTGRES, Unsupported
 from relationships.resource_index.compiler.statement import Statement
-from relationships.resource_index.deadline import Deadline
-from relationships.resource_index.readers.base import STATED, Batch, Outdated, Reader
+from relationships.resource_index.execution.reader import STATED, Batch, Outdated, Reader
 
 _SLOT = re.compile("\0([0-9]+)\0")
 _MOST_PREPARED = 100

@@ -6,7 +6,7 @@ from json.encoder import encode_basestring as json_string
 from typing import NamedTuple
 
 from relationships.resource_index.answers import Answer, Form
-from relationships.resource_index.fedora_formats import literal_attributes, write_rdf_xml, xml_text
+from relationships.resource_index.results.fedora_triples import literal_attributes, write_rdf_xml, xml_text
 from rucore.database import sql
 from rucore.formats import ntriples
 from rucore.formats.ntriples import Term

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 
 from relationships.resource_index.answers import Answer, Row
-from relationships.resource_index.deadline import Deadline
+from relationships.resource_index.budget import Deadline
 from relationships.resource_index.languages.aliases import Aliases
 from relationships.resource_index.languages.queries import TRIPLE_COLUMNS, Compiled, Query, Reshaped, translated
 from relationships.resource_index.languages.terms import Element, Variable, literal, spell
-from relationships.resource_index.parsing import QueryError
+from relationships.resource_index.parser.parsing import QueryError
 from rucore.errors import Refusal, quoted
 from rucore.formats.ntriples import Term
 from rucore.formats.triples import Literal

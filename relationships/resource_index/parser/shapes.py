@@ -3,8 +3,8 @@
 import re
 
 from relationships.resource_index.compiler.identity import SYSTEM
-from relationships.resource_index.parsing import OPAQUE
-from relationships.resource_index.terms import SLOT
+from relationships.resource_index.parser.parsing import OPAQUE
+from relationships.resource_index.parser.terms import SLOT
 from rucore.formats.namespaces import FEDORA
 
 # The text, with a slot's number for each object's URI.

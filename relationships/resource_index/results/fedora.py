@@ -4,11 +4,10 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from relationships.resource_index import fedora_formats
 from relationships.resource_index.answers import Answer, Form
-from relationships.resource_index.languages import tuple_formats
 from relationships.resource_index.languages.aliases import MULGARA
 from relationships.resource_index.languages.queries import Query
+from relationships.resource_index.results import fedora_triples, fedora_tuples
 from rucore.errors import Refusal, quoted
 from rucore.formats.namespaces import XSD
 from rucore.formats.triples import Literal
@@ -33,30 +32,30 @@ def _write_count(answer: Answer) -> Iterator[str]:
     return (term.text for row in answer.rows for term in row if isinstance(term, Literal))
 
 
-def _of_triples(name: str, format: fedora_formats.TripleFormat) -> FedoraFormat:
+def _of_triples(name: str, format: fedora_triples.TripleFormat) -> FedoraFormat:
     return FedoraFormat(name, format.media_type, lambda answer: format.write(answer.triples))
 
 
 # The default comes first.
 TUPLE_FORMATS = (
-    FedoraFormat("Sparql", "application/xml", tuple_formats.write_sparql),
-    FedoraFormat("Sparql_W3C", "application/xml", tuple_formats.write_sparql_w3c),
-    FedoraFormat("CSV", "text/plain", tuple_formats.write_csv),
-    FedoraFormat("TSV", "text/plain", tuple_formats.write_tsv),
-    FedoraFormat("Simple", "text/plain", tuple_formats.write_simple),
-    FedoraFormat("json", "application/json", tuple_formats.write_json),
+    FedoraFormat("Sparql", "application/xml", fedora_tuples.write_sparql),
+    FedoraFormat("Sparql_W3C", "application/xml", fedora_tuples.write_sparql_w3c),
+    FedoraFormat("CSV", "text/plain", fedora_tuples.write_csv),
+    FedoraFormat("TSV", "text/plain", fedora_tuples.write_tsv),
+    FedoraFormat("Simple", "text/plain", fedora_tuples.write_simple),
+    FedoraFormat("json", "application/json", fedora_tuples.write_json),
     FedoraFormat("count", "text/plain", _write_count),
-    FedoraFormat("count/json", "application/json", tuple_formats.write_json),
-    FedoraFormat("count/Sparql", "application/xml", tuple_formats.write_sparql),
+    FedoraFormat("count/json", "application/json", fedora_tuples.write_json),
+    FedoraFormat("count/Sparql", "application/xml", fedora_tuples.write_sparql),
 )
 TRIPLE_FORMATS = (
-    _of_triples("Turtle", fedora_formats.TURTLE),
-    _of_triples("N-Triples", fedora_formats.N_TRIPLES),
-    _of_triples("Notation 3", fedora_formats.NOTATION_3),
-    _of_triples("RDF/XML", fedora_formats.RDF_XML),
-    _of_triples("json", fedora_formats.JSON),
+    _of_triples("Turtle", fedora_triples.TURTLE),
+    _of_triples("N-Triples", fedora_triples.N_TRIPLES),
+    _of_triples("Notation 3", fedora_triples.NOTATION_3),
+    _of_triples("RDF/XML", fedora_triples.RDF_XML),
+    _of_triples("json", fedora_triples.JSON),
     FedoraFormat("count", "text/plain", _write_count),
-    _of_triples("count/json", fedora_formats.JSON),
+    _of_triples("count/json", fedora_triples.JSON),
 )
 _SYNONYMS = {"nt": "ntriples", "n3": "notation3", "ttl": "turtle", "rdf": "rdfxml"}
 

@@ -13,7 +13,7 @@ from ontology_registry.models import Ontology
 from relationships.demo.library import Library
 from relationships.writes.edit import editing
 from rucore.formats.triples import Triple
-from tests.relationships.resource_index.languages.asking import EX, says
+from tests.relationships.resource_index.risearch import EX, says
 from tests.stores import TESTER
 
 PARTS = "SELECT ?part ?whole { ?part rel:isPartOf ?whole } ORDER BY ?part"

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from relationships.resource_index import xsd
+from relationships.resource_index.datatypes import xsd
 from tests.relationships.resource_index.asking import DECLARED, rows, terms
 from tests.relationships.resource_index.oxigraph import Oxigraph
 

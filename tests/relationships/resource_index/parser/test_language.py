@@ -3,7 +3,7 @@
 import pytest
 
 from relationships.resource_index import engine
-from relationships.resource_index.parsing import QueryError
+from relationships.resource_index.parser.parsing import QueryError
 from rucore.formats.namespaces import ISLANDORA, XSD
 from rucore.formats.triples import Literal, Triple
 from tests.relationships.resource_index.asking import PREFIXES, rows, terms

@@ -9,13 +9,13 @@ from django.db import DEFAULT_DB_ALIAS, connections
 from ontology_registry import registry
 from relationships.resource_index.algebra import Select
 from relationships.resource_index.answers import Row
+from relationships.resource_index.budget import Deadline
 from relationships.resource_index.compiler.dialects import Dialect, Unsupported
 from relationships.resource_index.compiler.graph import Facts
 from relationships.resource_index.compiler.statement import Statement, compile_select
-from relationships.resource_index.deadline import Deadline
-from relationships.resource_index.readers.base import Outdated, Reader
-from relationships.resource_index.readers.postgres import PostgresReader
-from relationships.resource_index.readers.sqlite import SqliteReader, TransactionReader
+from relationships.resource_index.execution.postgres import PostgresReader
+from relationships.resource_index.execution.reader import Outdated, Reader
+from relationships.resource_index.execution.sqlite import SqliteReader, TransactionReader
 from rucore.formats.ntriples import Term
 
 # What one SELECT has been compiled to; None where it cannot be.

@@ -10,12 +10,12 @@ from weakref import WeakKeyDictionary
 
 from django.db.backends.base.base import BaseDatabaseWrapper
 
-from relationships.resource_index import regexes, xsd
+from relationships.resource_index.budget import Deadline
 from relationships.resource_index.compiler.dialects import SQLITE, Unsupported
 from relationships.resource_index.compiler.encoding import decode
 from relationships.resource_index.compiler.statement import Statement
-from relationships.resource_index.deadline import Deadline
-from relationships.resource_index.readers.base import STATED, Batch, Outdated, Reader
+from relationships.resource_index.datatypes import regexes, xsd
+from relationships.resource_index.execution.reader import STATED, Batch, Outdated, Reader
 from relationships.store.statements import object_key
 from rucore import limits
 from rucore.formats.identifiers import node_of

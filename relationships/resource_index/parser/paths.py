@@ -7,7 +7,7 @@ import rdflib
 
 from relationships.resource_index import algebra as a
 from relationships.resource_index.algebra import Call, Node, Pattern
-from relationships.resource_index.terms import Fault, Terms
+from relationships.resource_index.parser.terms import Fault, Terms
 
 
 def path_pattern(start: Node, path: Any, end: Node, terms: Terms) -> Pattern:

@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 
 from relationships.resource_index.algebra import Query
-from relationships.resource_index.deadline import Deadline
-from relationships.resource_index.grammar import Stuck, parse_tree
-from relationships.resource_index.terms import Fault, Terms
-from relationships.resource_index.translation import translate
+from relationships.resource_index.budget import Deadline
+from relationships.resource_index.parser.grammar import Stuck, parse_tree
+from relationships.resource_index.parser.terms import Fault, Terms
+from relationships.resource_index.parser.translation import translate
 from rucore.errors import Refusal, quoted
 
 # The parts of a query in which any character may stand: a URI, a comment or a string.

@@ -12,9 +12,10 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from relationships.resource_index import engine, streaming
-from relationships.resource_index.parsing import READ_ONLY
-from relationships.resource_index.result_formats import GRAPH_FORMATS, TABLE_FORMATS, ResultFormat, formats_for
+from relationships.resource_index import engine
+from relationships.resource_index.parser.parsing import READ_ONLY
+from relationships.resource_index.results import streaming
+from relationships.resource_index.results.w3c import GRAPH_FORMATS, TABLE_FORMATS, ResultFormat, formats_for
 from rucore.errors import Refusal, quoted
 from rucore.rest.parameters import Text, validated
 from rucore.rest.views import KeyedView, single_values
