@@ -20,6 +20,9 @@ urlpatterns = [
     path("", include("relationships.transfer.urls")),
     path("", include("relationships.resource_index.urls")),
     path("", include("relationships.fedora.urls")),
+    path("", include("relationships.annotations.urls")),
+    path("", include("relationships.oai.urls")),
+    path("", include("relationships.profiles.urls")),
     path("", include("relationships.editor.urls")),
 ]
 

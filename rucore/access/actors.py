@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from rucore.errors import Refusal
 
-RIGHTS = ("add", "delete", "get", "replace", "ingest", "purge", "query", "registry")
+RIGHTS = ("add", "delete", "get", "replace", "ingest", "purge", "query", "registry", "annotate")
 # Managing keys and people is for admins in a browser; no key can be given it.
 ADMIN = "admin"
 
@@ -20,6 +20,8 @@ class Actor(NamedTuple):
     # "person", "key", "command" or "system"
     kind: str
     rights: frozenset[str] = frozenset(RIGHTS)
+    # The collections to which its writes are limited; none means anywhere.
+    within: tuple[str, ...] = ()
 
     def require(self, *rights: str) -> None:
         lacking = ", ".join(right for right in rights if right not in self.rights)

@@ -29,6 +29,7 @@ RIGHT_MEANINGS = {
     "purge": "Purge objects.",
     "query": "Run SPARQL and Resource Index queries.",
     "registry": "Change ontologies and terms.",
+    "annotate": "Create annotations, and change and delete its own.",
 }
 
 
