@@ -1,0 +1,63 @@
+"""The SQL that SQLite and PostgreSQL spell, or plan, differently."""
+
+from collections.abc import Sequence
+
+from rucore.database import sql
+
+
+def for_update() -> str:
+    """Ends a SELECT that locks its rows. A write transaction on SQLite holds the whole database already."""
+    return " FOR UPDATE" if sql.is_postgres() else ""
+
+
+def each_looked_up(table: str, column: str, values: Sequence[object]) -> tuple[str, str]:
+    """A FROM clause and a condition that find each value through the column's index.
+
+    Given an IN list, SQLite would sooner read a whole range of another index.
+    """
+    if sql.is_postgres():
+        return table, f"{column} IN ({sql.marks(values)})"
+    return f"(VALUES {', '.join(['(%s)'] * len(values))}) w CROSS JOIN {table}", f"{column} = w.column1"
+
+
+def probed(outer: str, table: str, alias: str, condition: str) -> str:
+    """`FROM … WHERE …` that looks up the rows of `table` for each row of `outer`, whatever the statistics say."""
+    if sql.is_postgres():
+        return f"{outer}, LATERAL (SELECT * FROM {table} {alias} WHERE {condition} OFFSET 0) {alias} WHERE TRUE"
+    return f"{outer} CROSS JOIN {table} {alias} WHERE {condition}"
+
+
+def position_in(text: str, part: str) -> str:
+    """Where `part` first stands in `text`, counted from 1; or 0."""
+    return f"{'strpos' if sql.is_postgres() else 'instr'}({text}, {part})"
+
+
+def joined(column: str, separator: str) -> str:
+    """An aggregate of a group's texts."""
+    return f"{'string_agg' if sql.is_postgres() else 'group_concat'}({column}, {separator})"
+
+
+def delete_matching(table: str, columns: Sequence[str], keys: Sequence[Sequence[object]]) -> None:
+    """Delete the rows that have these values in these columns, which one index must cover."""
+    if len(keys) > 1 and sql.is_postgres():
+        test = " AND ".join(f"t.{column} = w.column{number}" for number, column in enumerate(columns, 1))
+        for chunk in sql.chunks(keys):
+            found = probed(f"(VALUES {sql.row_marks(chunk)}) w", table, "t", test)
+            sql.execute(f"DELETE FROM {table} WHERE id = ANY (ARRAY(SELECT t.id FROM {found}))", sql.flat(chunk))
+    else:
+        sql.execute_many(f"DELETE FROM {table} WHERE {' AND '.join(f'{column} = %s' for column in columns)}", keys)
+
+
+def tell_typical_sizes(figures: Sequence[tuple[str, str, str]]) -> None:
+    """Give SQLite (table, index, statistics) once, so that it plans alike on a store of any size or age."""
+    if not sql.is_postgres():
+        sql.execute("ANALYZE sqlite_master")
+        sql.execute("DELETE FROM sqlite_stat1")
+        sql.insert("sqlite_stat1", "tbl, idx, stat", figures)
+        sql.execute("ANALYZE sqlite_master")
+
+
+def measure_sizes(tables: Sequence[str]) -> None:
+    """After a bulk load, so that PostgreSQL does not plan for an empty store until autovacuum comes by."""
+    if sql.is_postgres():
+        sql.execute(f"ANALYZE {', '.join(tables)}")
