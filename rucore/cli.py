@@ -15,6 +15,7 @@ COMMANDS = {
     "export": "write links as a sheet, RDF, RELS documents or FOXML",
     "apply": "apply a spreadsheet of links as one change",
     "ontology": "import or export an ontology",
+    "profile": "teach the registry a kind of site's vocabulary",
     "verify": "find and repair damaged links",
     "query": "run a SPARQL, iTQL or SPO query",
     "fedora": "pull from, push to and compare with a linked Fedora",

@@ -28,7 +28,8 @@ FEDORA_PULL_SECONDS = environment.number("RUCORE_FEDORA_PULL_SECONDS", 60)
 FEDORA_TIMEOUT_SECONDS = environment.number("RUCORE_FEDORA_TIMEOUT_SECONDS", 30)
 FEDORA_CONNECTIONS = environment.number("RUCORE_FEDORA_CONNECTIONS", 4)
 
-# The registry sits below the statements, so it reaches them by name.
+# The registry sits below the statements, so it reaches them, and the queue of jobs, by name.
+JOB_STARTER = "relationships.jobs.queue.start"
 REGISTRY_LEDGER = "relationships.writes.registry_ledger.StatementLedger"
 
 DEBUG = False
@@ -68,8 +69,8 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "axes",
+    "corsheaders",
     "django_htmx",
-    "django_tasks_db",
     "drf_spectacular",
     "template_partials",
 ]
@@ -77,6 +78,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "rucore.serving.logs.RequestLogMiddleware",
     "django.middleware.security.SecurityMiddleware",
+    "corsheaders.middleware.CorsMiddleware",
     "rucore.serving.gate.GateMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -115,7 +117,6 @@ TEMPLATES = [
 
 DATABASES = {"default": database_settings(environment.text("RUCORE_DATABASE_URL"), DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
-TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 
 USE_I18N = False
 USE_TZ = True
@@ -155,6 +156,17 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 CSRF_FAILURE_VIEW = "rucore.pages.stale_form"
+
+# Pages of other sites may call the keyed routes, and only with a key: no cookie is ever allowed along.
+CORS_URLS_REGEX = r"^/api/"
+CORS_ALLOW_ALL_ORIGINS = environment.origins("RUCORE_CORS_ORIGINS") == ["*"]
+CORS_ALLOWED_ORIGINS = [] if CORS_ALLOW_ALL_ORIGINS else environment.origins("RUCORE_CORS_ORIGINS")
+CORS_ALLOW_METHODS = ["GET", "HEAD", "OPTIONS", "POST", "PUT", "PATCH", "DELETE"]
+CORS_ALLOW_HEADERS = ["Accept", "Authorization", "Content-Type", "If-Match", "If-None-Match", "Prefer", "Slug"]
+CORS_EXPOSE_HEADERS = [
+    *("Accept-Post", "Allow", "Content-Location", "Content-Type", "ETag", "Link", "Location"),
+    *("Prefer", "Preference-Applied", "Retry-After", "Vary"),
+]
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = limits.BODY_BYTES.value
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5_000

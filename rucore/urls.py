@@ -18,6 +18,7 @@ urlpatterns = [
     path("", include("relationships.api.urls")),
     path("", include("relationships.health.urls")),
     path("", include("relationships.transfer.urls")),
+    path("", include("relationships.jobs.urls")),
     path("", include("relationships.resource_index.urls")),
     path("", include("relationships.fedora.urls")),
     path("", include("relationships.annotations.urls")),

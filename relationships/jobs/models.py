@@ -7,9 +7,12 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from relationships.jobs import kinds
+from rucore.access.actors import RIGHTS, Actor
+
 
 class Job(models.Model):
-    """One run of an uploaded sheet, of uploaded objects, or of a large repair."""
+    """One run of long work. The jobs that wait, in the order of their numbers, are the queue."""
 
     class Kind(models.TextChoices):
         SHEET = "sheet"
@@ -25,7 +28,7 @@ class Job(models.Model):
 
     ACTIVE = (State.WAITING, State.RUNNING)
 
-    kind = models.CharField(max_length=8, choices=Kind)
+    kind = models.CharField(max_length=32)
     dry_run = models.BooleanField()
     # What the form asked for: note, skip_errors, worksheet, encoding, update.
     options = models.JSONField(default=dict)
@@ -34,7 +37,8 @@ class Job(models.Model):
     # The job whose page started this one: a dry run, or a job that did not finish.
     follows = models.ForeignKey("self", models.SET_NULL, null=True, related_name="followers")
     actor = models.TextField()
-    task_id = models.CharField(max_length=64, blank=True)
+    # What the actor might do when the job was started: kind, rights, within.
+    authority = models.JSONField(default=dict)
 
     state = models.CharField(max_length=10, choices=State, default=State.WAITING, db_index=True)
     created = models.DateTimeField(default=timezone.now)
@@ -44,7 +48,7 @@ class Job(models.Model):
     outcome = models.TextField(blank=True)
     report = models.JSONField(default=dict)
 
-    # Used on PostgreSQL only; see `jobs.channel`.
+    # Used on PostgreSQL only; see `rucore.database.beside`.
     progress = models.JSONField(null=True)
     cancel_asked = models.BooleanField(default=False)
 
@@ -52,11 +56,8 @@ class Job(models.Model):
         db_table = "job"
 
     def __str__(self) -> str:
-        if self.kind == self.Kind.REPAIR:
-            return self.title
-        if self.dry_run:
-            return f"Dry run of {self.title}"
-        return f"{'Apply' if self.kind == self.Kind.SHEET else 'Load'} {self.title}"
+        verb = "Dry run of" if self.dry_run else kinds.named(self.kind).verb
+        return f"{verb} {self.title}".lstrip()
 
     def get_absolute_url(self) -> str:
         return reverse("job", args=[self.pk])
@@ -64,6 +65,11 @@ class Job(models.Model):
     @property
     def active(self) -> bool:
         return self.state in self.ACTIVE
+
+    @property
+    def acting(self) -> Actor:
+        given = {"kind": "person", "rights": RIGHTS, "within": ()} | self.authority
+        return Actor(self.actor, given["kind"], frozenset(given["rights"]), tuple(given["within"]))
 
     @property
     def note(self) -> str:

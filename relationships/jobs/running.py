@@ -8,9 +8,8 @@ from typing import Any
 
 from django.db import Error, connection, transaction
 from django.utils import timezone
-from django.utils.module_loading import import_string
 
-from relationships.jobs import channel, uploads
+from relationships.jobs import channel, kinds, uploads
 from relationships.jobs.channel import Progress
 from relationships.jobs.models import Job
 from rucore import limits
@@ -22,12 +21,6 @@ logger = logging.getLogger(__name__)
 # (level, row or file, PID, code, detail)
 ProblemRow = tuple[str, str, str, str, str]
 
-# Each is given the job and its `Watch`, and calls `end`.
-_RUNNERS: dict[str, str] = {
-    Job.Kind.SHEET: "relationships.transfer.sheets.job.run",
-    Job.Kind.INGEST: "relationships.transfer.ingest.job.run",
-    Job.Kind.REPAIR: "relationships.health.jobs.run",
-}
 _SECONDS_BETWEEN_LOOKS = 0.2
 
 
@@ -35,17 +28,17 @@ class Cancelled(Exception):
     pass
 
 
-class Watch(channel.Teller):
+class Watch:
     """Tells a job's progress and looks for a wish to cancel it, a few times a second at most."""
 
     def __init__(self, job: Job) -> None:
-        super().__init__(job)
+        self._job, self._live = job, channel.live(job)
         self._stage, self._next_look = "", 0.0
 
     def note(self, stage: str, done: int = 0, total: int = 0) -> None:
         if self._is_due(stage, done == total):
             self._stage, self._next_look = stage, time.monotonic() + _SECONDS_BETWEEN_LOOKS
-            self.tell(Progress(stage, done, total))
+            self._live.publish("progress", Progress(stage, done, total))
 
     def step(self, stage: str, done: int = 0, total: int = 0) -> None:
         """As `note`, but stops the job if someone has cancelled it."""
@@ -54,15 +47,19 @@ class Watch(channel.Teller):
             if channel.cancel_asked(self._job):
                 raise Cancelled
 
+    def done(self, outcome: str, **report: Any) -> None:
+        """Record that the job is done. Call it in the transaction that saves the change, so no crash parts them."""
+        end(self._job, Job.State.DONE, outcome, **report)
+
+    def close(self) -> None:
+        self._live.close()
+
     def _is_due(self, stage: str, is_last: bool) -> bool:
         return is_last or stage != self._stage or time.monotonic() >= self._next_look
 
 
-def run(job_id: int) -> None:
+def run(job: Job) -> None:
     """A lost connection is let through, since the turn went with it: a worker will start the job again."""
-    job = Job.objects.filter(pk=job_id, state=Job.State.WAITING).first()
-    if job is None:
-        return
     # After a failed rollback Django connects afresh without a word.
     began_on = connection.connection
     with closing(Watch(job)) as watch:
@@ -74,7 +71,7 @@ def run(job_id: int) -> None:
             if isinstance(error, Error) and not (connection.connection is began_on and connection.is_usable()):
                 raise
             end(job, Job.State.FAILED, f"{_cause(job, error)} {what_stands(job)}")
-    channel.forget(job)
+    channel.live(job).forget()
 
 
 def _cause(job: Job, error: Exception) -> str:
@@ -89,7 +86,7 @@ def _run_when_free(job: Job, watch: Watch) -> None:
     while True:
         try:
             job.change(state=Job.State.RUNNING)
-            import_string(_RUNNERS[job.kind])(job, watch)
+            kinds.named(job.kind).run(job, watch)
             return
         except Error as error:
             refusal = as_refusal(error)
@@ -114,7 +111,7 @@ def _storable(text: str) -> str:
 
 def what_stands(job: Job) -> str:
     """Of a job that stopped early."""
-    in_batches = job.kind == Job.Kind.INGEST and not (job.dry_run or job.options.get("update"))
-    if in_batches and (job.state == Job.State.RUNNING or job.interruptions):
+    begun = job.state == Job.State.RUNNING or job.interruptions
+    if begun and not job.dry_run and kinds.named(job.kind).saves_in_parts(job):
         return "Objects loaded until then are kept, and running it again loads the rest."
     return "Nothing was changed."

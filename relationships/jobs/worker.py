@@ -7,14 +7,12 @@ from typing import NoReturn
 
 from django.db import Error, close_old_connections, connection, transaction
 from django.utils import timezone
-from django.utils.crypto import get_random_string
-from django_tasks_db.management.commands.db_worker import Worker
-from django_tasks_db.models import DBTaskResult
 
-from relationships.jobs import channel, queue, running
+from relationships.jobs import channel, running
 from relationships.jobs.models import Job, UploadPart
 from rucore import limits
 from rucore.database import sql
+from rucore.database.beside import sole_turn
 
 logger = logging.getLogger(__name__)
 
@@ -26,7 +24,6 @@ _SECONDS_BETWEEN_PRUNINGS = 3600
 
 
 def work_for_ever() -> NoReturn:
-    """The library's own loop takes SQLite's write lock at every poll, and ends if the database goes away."""
     next_pruning, in_trouble = 0.0, False
     while True:
         try:
@@ -49,47 +46,30 @@ def work_once() -> bool:
     """Run the next job, if there is one and no other worker is busy. With none, this is one small read."""
     if not sql.rows("SELECT 1 FROM job WHERE state IN ('waiting', 'running') LIMIT 1"):
         return False
-    with channel.turn() as ours:
-        if not ours:
+    with sole_turn("rucojobs") as ours:
+        job = Job.objects.filter(state__in=Job.ACTIVE).order_by("pk").first() if ours else None
+        if job is None:
             return False
-        _recover()
-        task = DBTaskResult.objects.ready().first()
-        if task is None:
-            return False
-        worker = Worker(
-            queue_names=[task.queue_name],
-            excluded_queue_names=[],
-            backend_name=task.backend_name,
-            worker_id=get_random_string(32),
-            interval=0,
-            batch=True,
-            startup_delay=False,
-            max_tasks=1,
-        )
-        task.claim(worker.worker_id)
-        worker.run_task(task)
+        # It is our turn, so a job that is running has lost its worker.
+        if job.state == Job.State.RUNNING:
+            _recover(job)
+        else:
+            running.run(job)
     return True
 
 
-def _recover() -> None:
-    """It is our turn, so a job that is unfinished and not in the queue has lost its worker."""
-    unfinished = list(Job.objects.filter(state__in=Job.ACTIVE).order_by("pk"))
-    queued = {str(key) for key in DBTaskResult.objects.ready().values_list("pk", flat=True)}
-    for job in unfinished:
-        if job.task_id in queued:
-            continue
-        with transaction.atomic():
-            job.change(interruptions=job.interruptions + 1)
-            if job.interruptions < MOST_INTERRUPTIONS:
-                job.change(state=Job.State.WAITING)
-                queue.enqueue(job, first=True)
-                continue
-            outcome = (
-                f"The server stopped, or lost its database, each of the {job.interruptions} times that this job ran. "
-                f"The server's log may say why. {running.what_stands(job)}"
-            )
-            running.end(job, Job.State.FAILED, outcome)
-        channel.forget(job)
+def _recover(job: Job) -> None:
+    with transaction.atomic():
+        job.change(interruptions=job.interruptions + 1)
+        if job.interruptions < MOST_INTERRUPTIONS:
+            job.change(state=Job.State.WAITING)
+            return
+        outcome = (
+            f"The server stopped, or lost its database, each of the {job.interruptions} times that this job ran. "
+            f"The server's log may say why. {running.what_stands(job)}"
+        )
+        running.end(job, Job.State.FAILED, outcome)
+    channel.live(job).forget()
 
 
 def prune() -> None:
@@ -100,4 +80,3 @@ def prune() -> None:
         with transaction.atomic():
             old.delete()
             UploadPart.objects.exclude(upload__in=Job.objects.values("upload")).delete()
-            DBTaskResult.objects.filter(started_at__lt=cutoff).delete()

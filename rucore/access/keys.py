@@ -3,16 +3,14 @@
 import hashlib
 import secrets
 from collections.abc import Iterable
-from contextlib import suppress
 from datetime import datetime, timedelta
 
-from django.db import DatabaseError, IntegrityError, transaction
+from django.db import IntegrityError, transaction
 from django.utils import timezone
 
-from rucore import limits
 from rucore.access.actors import RIGHTS, Actor
 from rucore.access.models import ApplicationKey
-from rucore.database import sql
+from rucore.database import dialects, sql
 from rucore.errors import Refusal, quoted
 
 # Noting every use would turn each read into a write.
@@ -63,21 +61,10 @@ def authenticate(secret: str) -> Actor:
     if expires and sql.aware(expires) <= now:
         raise Refusal("bad-key", f"The key {name} has expired. Ask an admin for a new one.")
     if not last_used or now - sql.aware(last_used) > _LAST_USED_PRECISION:
-        _note_use(key_id, now)
+        dialects.write_unless_busy("UPDATE application_key SET last_used = %s WHERE id = %s", [sql.moment(now), key_id])
     return Actor(name, "key", frozenset(rights.split(",")))
 
 
 def _digest(secret: str) -> str:
     # A secret is 192 random bits, so a fast hash is enough.
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
-
-
-def _note_use(key_id: int, now: datetime) -> None:
-    """A read must neither wait for a long write nor fail on a full disk, so this gives up at once."""
-    embedded = not sql.is_postgres()
-    if embedded:
-        sql.execute("PRAGMA busy_timeout = 0")
-    with suppress(DatabaseError):
-        sql.execute("UPDATE application_key SET last_used = %s WHERE id = %s", [sql.moment(now), key_id])
-    if embedded:
-        sql.execute(f"PRAGMA busy_timeout = {limits.WRITE_WAIT_SECONDS.value * 1000}")

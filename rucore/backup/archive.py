@@ -21,6 +21,7 @@ from django.utils import timezone
 
 from rucore import limits
 from rucore.backup.tables import Row, as_json
+from rucore.database.opening import RETIRED_APPS
 from rucore.errors import Refusal
 
 FORMAT = "rucore-backup-1"
@@ -79,7 +80,8 @@ class Reader:
         try:
             head = json.loads(self._packed.readline(_USUAL_LINE))
             kind = head["format"]
-            self.migrations = {(str(app), str(name)) for app, name in head["migrations"]} if kind == FORMAT else set()
+            listed = head["migrations"] if kind == FORMAT else []
+            self.migrations = {(str(app), str(name)) for app, name in listed if app not in RETIRED_APPS}
         except (*_DAMAGE, KeyError, TypeError):
             raise Refusal("invalid", f"{path} is not a backup. Give a file that `rucore backup` made.") from None
         if kind != FORMAT:

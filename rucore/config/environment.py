@@ -1,6 +1,7 @@
 """Typed readers of settings. A misspelt value stops start-up instead of being guessed at."""
 
 import os
+import re
 from zoneinfo import ZoneInfo
 
 
@@ -33,3 +34,12 @@ def time_zone(name: str) -> str:
     except (KeyError, ValueError, OSError):
         raise SystemExit(f"{name} must name a time zone, such as America/New_York, not {value!r}.") from None
     return value
+
+
+def origins(name: str) -> list[str]:
+    """Web origins as a browser names them, or `*` alone."""
+    given = [word.lower().rstrip("/") for word in words(name)]
+    for word in () if given == ["*"] else given:
+        if not re.fullmatch(r"https?://[^/?#@*]+", word):
+            raise SystemExit(f"{name} must list origins such as https://viewer.example.edu, or be *, not {word!r}.")
+    return [word.removesuffix(":443" if word.startswith("https:") else ":80") for word in given]

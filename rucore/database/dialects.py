@@ -1,7 +1,12 @@
 """The SQL that SQLite and PostgreSQL spell, or plan, differently."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
+from django.db import DatabaseError, connection
+from django.db.backends.base.base import BaseDatabaseWrapper
+
+from rucore import limits
 from rucore.database import sql
 
 
@@ -61,3 +66,30 @@ def measure_sizes(tables: Sequence[str]) -> None:
     """After a bulk load, so that PostgreSQL does not plan for an empty store until autovacuum comes by."""
     if sql.is_postgres():
         sql.execute(f"ANALYZE {', '.join(tables)}")
+
+
+def take_turns(name: str) -> None:
+    """Until this transaction ends, others that give this name wait. On SQLite all write transactions do."""
+    if sql.is_postgres():
+        sql.execute("SELECT pg_advisory_xact_lock(hashtext(%s))", [name])
+
+
+def lock_tables(names: Sequence[str]) -> None:
+    """Until this transaction ends, writers to these tables wait, and readers go on."""
+    if sql.is_postgres():
+        sql.execute(f"LOCK TABLE {', '.join(map(connection.ops.quote_name, names))} IN EXCLUSIVE MODE")
+
+
+def byte_order_collation(database: BaseDatabaseWrapper) -> str | None:
+    return "C" if database.vendor == "postgresql" else None
+
+
+def write_unless_busy(query: str, params: Sequence[object]) -> None:
+    """A small write that is not worth waiting for a long one, nor failing for on a full disk."""
+    embedded = not sql.is_postgres()
+    if embedded:
+        sql.execute("PRAGMA busy_timeout = 0")
+    with suppress(DatabaseError):
+        sql.execute(query, params)
+    if embedded:
+        sql.execute(f"PRAGMA busy_timeout = {limits.WRITE_WAIT_SECONDS.value * 1000}")

@@ -3,10 +3,10 @@
 from functools import partial
 
 from relationships.jobs import channel, uploads
+from relationships.jobs.kinds import Kind
 from relationships.jobs.models import Job
 from relationships.jobs.running import Watch, end, what_stands
 from relationships.transfer.ingest.run import ingest
-from rucore.access.actors import Actor
 
 
 def run(job: Job, watch: Watch) -> None:
@@ -14,7 +14,7 @@ def run(job: Job, watch: Watch) -> None:
     with uploads.written_out(job.upload) as names:
         report = ingest(
             list(names),
-            Actor(job.actor, "person"),
+            job.acting,
             update=job.options.get("update", False),
             dry_run=job.dry_run,
             note=job.note,
@@ -32,3 +32,6 @@ def run(job: Job, watch: Watch) -> None:
         warnings=report.warnings,
         changes=list(report.changes),
     )
+
+
+INGEST = Kind(run, verb="Load", place="file", right="ingest", saves_in_parts=lambda job: not job.options.get("update"))

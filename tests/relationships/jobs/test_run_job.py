@@ -4,14 +4,16 @@ import errno
 from datetime import timedelta
 
 import pytest
+from django.apps import apps
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from relationships.jobs import running, worker
+from relationships.jobs import queue, running, worker
 from relationships.jobs.models import Job, JobProblem, UploadPart
 from relationships.transfer.sheets import applying
 from relationships.transfer.sheets import job as sheet_job
+from rucore.access.actors import Actor
 from rucore.database.troubles import write_wait_ran_out
 from tests.relationships.transfer.sheets.sheets import csv, finish, page_of, run_again, upload
 
@@ -98,6 +100,8 @@ def test_a_full_disk_is_named_as_the_cause(store, manager, job, monkeypatch):
 
 def test_a_job_that_is_interrupted_starts_again(store, manager, job, monkeypatch):
     fail_after_writing(monkeypatch, [SystemExit()])
+    with pytest.raises(SystemExit):
+        finish(job)
     assert (finish(job).outcome, len(store.stated())) == ("1 row done.", 2)
     assert "so it was started again" in page_of(manager, job)
 
@@ -105,6 +109,9 @@ def test_a_job_that_is_interrupted_starts_again(store, manager, job, monkeypatch
 def test_a_job_that_is_always_interrupted_is_given_up_and_the_next_one_runs(store, manager, job, monkeypatch):
     fail_after_writing(monkeypatch, [SystemExit() for _ in range(worker.MOST_INTERRUPTIONS)])
     later = upload(manager, csv())
+    for _ in range(3):
+        with pytest.raises(SystemExit):
+            finish(job)
     assert (finish(job).state, finish(later).state, store.stated()) == ("failed", "done", [])
     assert "each of the 3 times" in job.outcome
 
@@ -136,3 +143,15 @@ def test_the_lists_of_jobs_cost_the_same_however_long(manager, django_assert_max
     assert [job.title for job in first.items + rest.items] == [f"{n}.csv" for n in reversed(range(120))]
     with django_assert_max_num_queries(11):
         assert "All jobs" in manager.get("/transfer/").text
+
+
+def greet(job, watch):
+    watch.done(f"{job.options['words'][0]} {job.acting}")
+
+
+def test_an_app_declares_its_own_kind_which_runs_with_the_rights_of_whoever_started_it(manager, monkeypatch):
+    monkeypatch.setattr(apps.get_app_config("rucore"), "job_kinds", {"greet": f"{__name__}.greet"}, raising=False)
+    actor = Actor("ann", "person", frozenset({"add"}), ("t:maps",))
+    job, clicked_twice = (queue.start(actor, "greet", "Say hello", {"words": ("Hello",)}) for _ in range(2))
+    assert (finish(job).outcome, clicked_twice) == (f"Hello {actor}", job)
+    assert "<h1>Say hello</h1>" in page_of(manager, job)

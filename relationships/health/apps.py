@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class HealthConfig(AppConfig):
+    name = "relationships.health"
+    job_kinds = {"repair": "relationships.health.jobs.run"}
