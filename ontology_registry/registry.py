@@ -41,6 +41,8 @@ class TermInfo:
     object_models: tuple[str, ...] = ()
     at_least: int | None = None
     at_most: int | None = None
+    # The fields that an admin has set by hand.
+    chosen: frozenset[str] = frozenset()
 
     @property
     def has_rules(self) -> bool:
@@ -125,6 +127,7 @@ class Registry:
                 object_models=tuple(term.object_models.split()),
                 at_least=term.at_least,
                 at_most=term.at_most,
+                chosen=frozenset(filter(None, term.chosen.split(","))),
             )
             for term in rows.values()
         ]

@@ -26,9 +26,7 @@ class WordIndex(NamedTuple):
             )
 
     def drop(self) -> None:
-        sql.execute(
-            f"ALTER TABLE {self.table} DROP lexemes" if sql.is_postgres() else f"DROP TABLE {self.table}_index"
-        )
+        sql.execute(f"ALTER TABLE {self.table} DROP lexemes" if sql.is_postgres() else f"DROP TABLE {self.table}_index")
 
     def insert(self, columns: str, rows: Sequence[Sequence[object]]) -> None:
         if sql.is_postgres() or not rows:
@@ -37,7 +35,9 @@ class WordIndex(NamedTuple):
         # Not a trigger, with which FTS5 would write out its buffer after every row.
         [(last,)] = sql.rows(f"SELECT COALESCE(MAX(id), 0) FROM {self.table}")
         sql.insert(self.table, columns, rows)
-        sql.execute(f"INSERT INTO {self.table}_index (rowid, words) SELECT id, words FROM {self.table} WHERE id > {last}")
+        sql.execute(
+            f"INSERT INTO {self.table}_index (rowid, words) SELECT id, words FROM {self.table} WHERE id > {last}"
+        )
 
     def delete(self, ids: Sequence[int]) -> None:
         for chunk in sql.chunks(ids):
