@@ -12,8 +12,6 @@ from relationships.reads.pairs import PairFilter
 from rucore.errors import Refusal, unknown_object
 from rucore.formats.identifiers import parse_pid
 from rucore.formats.namespaces import MODEL
-from rucore.formats.rules import check_text
-from rucore.formats.sheets.sheet_encoding import ENCODINGS
 from rucore.objects import storage
 
 EXPORT_FORMATS = {
@@ -66,20 +64,6 @@ class IngestForm(forms.Form):
         help_text="Each becomes what its file says, in one change that can be undone. Otherwise it is left alone.",
         required=False,
     )
-
-
-class RunForm(forms.Form):
-    """What a job's page can ask for when it runs the same upload again."""
-
-    dry_run = forms.BooleanField(required=False)
-    skip_errors = forms.BooleanField(required=False)
-    note = forms.CharField(required=False, max_length=1_000)
-    worksheet = forms.CharField(required=False, max_length=255)
-    encoding = forms.ChoiceField(required=False, choices=ENCODINGS)
-
-    def clean_note(self) -> str:
-        with _as_field_error():
-            return check_text(self.cleaned_data["note"], "The note")
 
 
 class ExportForm(forms.Form):

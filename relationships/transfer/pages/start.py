@@ -8,11 +8,10 @@ from django.http.response import HttpResponseBase
 from ontology_registry import registry
 from relationships.frame.attachments import attachment
 from relationships.jobs import queue
-from relationships.jobs.models import Job
+from relationships.jobs.pages.views import listed_jobs
 from relationships.transfer.export import sheet
 from relationships.transfer.pages.export import form_context
 from relationships.transfer.pages.forms import ExportForm, IngestForm, SheetForm
-from relationships.transfer.pages.jobs import listed_jobs
 from rucore import limits
 from rucore.formats.sheets.sheet_writer import MEDIA_TYPES
 from rucore.pages import PageRequest, go, page, show
@@ -43,7 +42,7 @@ def upload_sheet(request: PageRequest) -> HttpResponse:
     form = SheetForm(request.POST, request.FILES)
     if not form.is_valid():
         return _start_page(request, sheet_form=form)
-    job = queue.submit(request.actor, Job.Kind.SHEET, [form.cleaned_data["sheet"]], {}, dry_run=True)
+    job = queue.submit(request.actor, "sheet", [form.cleaned_data["sheet"]], {}, dry_run=True)
     return go(request, job.get_absolute_url())
 
 
@@ -53,7 +52,7 @@ def upload_objects(request: PageRequest) -> HttpResponse:
     if not form.is_valid():
         return _start_page(request, ingest_form=form)
     files, options = form.cleaned_data["uploads"], {"update": form.cleaned_data["update"]}
-    job = queue.submit(request.actor, Job.Kind.INGEST, files, options, dry_run="dry_run" in request.POST)
+    job = queue.submit(request.actor, "ingest", files, options, dry_run="dry_run" in request.POST)
     return go(request, job.get_absolute_url())
 
 

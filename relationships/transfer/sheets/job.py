@@ -10,7 +10,6 @@ from relationships.jobs import uploads
 from relationships.jobs.models import Job
 from relationships.jobs.running import Watch, end
 from relationships.transfer.sheets.applying import SheetReport, apply_sheet, load_sheet
-from rucore.access.actors import Actor
 from rucore.errors import Refusal
 
 
@@ -27,7 +26,7 @@ def run(job: Job, watch: Watch) -> None:
     with nullcontext() if job.dry_run else transaction.atomic():
         report = apply_sheet(
             sheet,
-            Actor(job.actor, "person"),
+            job.acting,
             note=job.note,
             dry_run=job.dry_run,
             skip_errors=options.get("skip_errors", False),
