@@ -1,10 +1,9 @@
 """What every keyed route shares: the key, its rights, strict parameters and paging."""
 
-import json
+import base64
 from typing import Any
 
-from django.core.exceptions import TooManyFieldsSent
-from django.http import QueryDict
+from django.http import HttpRequest, QueryDict
 from rest_framework import serializers
 from rest_framework.negotiation import BaseContentNegotiation
 from rest_framework.request import Request
@@ -15,10 +14,9 @@ from rucore import limits
 from rucore.access import keys
 from rucore.access.actors import Actor
 from rucore.errors import Refusal, quoted
+from rucore.rest import decoding
 from rucore.rest.chunks import join_chunks
 from rucore.rest.parameters import validated
-
-_FORMS = ("application/x-www-form-urlencoded", "multipart/form-data")
 
 
 class FirstRenderer(BaseContentNegotiation):
@@ -31,12 +29,15 @@ class FirstRenderer(BaseContentNegotiation):
 class KeyedView(APIView):
     # The right that each method needs. None where that depends on what is asked, and the action checks.
     rights: dict[str, str | None] = {}
+    # Only for a route that changes nothing: a browser repeats such credentials by itself, even for another site.
+    takes_basic = False
     content_negotiation_class = FirstRenderer
     metadata_class = None
     actor: Actor
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
+        request._request.GET = decoding.query_of(request._request)  # type: ignore[assignment]
         length = request.META.get("CONTENT_LENGTH") or ""
         limits.BODY_BYTES.check(int(length) if length.isdecimal() else 0, status=413)
         join_chunks(request._request, limits.BODY_BYTES)
@@ -52,6 +53,8 @@ class KeyedView(APIView):
             raise Refusal("bad-key", "A key never travels in a URL, where logs would keep it. Send it in a header.")
         scheme, _, token = request.META.get("HTTP_AUTHORIZATION", "").strip().partition(" ")
         secret = token if scheme.lower() == "bearer" else request.META.get("HTTP_X_API_KEY")
+        if not secret and self.takes_basic:
+            secret = basic_password(request._request)
         if not secret and request.method == "POST":
             try:
                 secret = self.body().get("key")
@@ -61,10 +64,16 @@ class KeyedView(APIView):
             raise Refusal("bad-key", "Send a key as `Authorization: Bearer KEY`, or in the header X-API-Key.")
         return secret
 
+    def handle_exception(self, exc: Exception) -> Any:
+        response = super().handle_exception(exc)
+        if self.takes_basic and response.status_code == 401:
+            response["WWW-Authenticate"] = 'Bearer, Basic realm="RUCore Relationships"'
+        return response
+
     def body(self) -> dict[str, Any]:
         """The JSON or form body."""
         if self._body is None:
-            self._body = _read_body(self.request)
+            self._body = _read_body(self.request._request)
         return self._body
 
     def parameters(self, shape: type[serializers.Serializer]) -> dict[str, Any]:
@@ -84,26 +93,27 @@ class KeyedView(APIView):
 def single_values(query: QueryDict) -> dict[str, Any]:
     for name, values in query.lists():
         if len(values) > 1:
-            raise Refusal("invalid", f"{quoted(name)} is given more than once. Give it once.")
+            raise decoding.given_twice(name)
     return dict(query.items())
 
 
-def _read_body(request: Request) -> dict[str, Any]:
-    plain = request._request
-    if plain.content_type == "multipart/form-data":
-        form, files = plain.parse_file_upload(plain.META, plain)
-        if files:
-            raise Refusal("invalid", "This route takes no files. Send the values as plain fields.")
-        return single_values(form)
-    if not plain.body:
-        return {}
+def basic_password(request: HttpRequest) -> str:
+    """The password of HTTP Basic authentication; empty if there is none."""
+    scheme, _, credentials = request.headers.get("Authorization", "").strip().partition(" ")
     try:
-        # `curl -d '{…}'` calls its JSON a form, and no field name of ours starts with a brace.
-        if plain.content_type in _FORMS and not plain.body.lstrip().startswith(b"{"):
-            return single_values(QueryDict(plain.body))
-        data = json.loads(plain.body)
-    except (ValueError, RecursionError, TooManyFieldsSent) as error:
-        raise Refusal("invalid", f"The body is neither valid JSON nor a form: {error}.") from None
+        password = base64.b64decode(credentials).decode(errors="replace").rpartition(":")[2]
+    except ValueError:
+        return ""
+    return password if scheme.lower() == "basic" else ""
+
+
+def _read_body(request: HttpRequest) -> dict[str, Any]:
+    if not request.body:
+        return {}
+    # `curl -d '{…}'` calls its JSON a form, and no field name of ours starts with a brace.
+    if request.content_type in (decoding.FORM, decoding.MULTIPART) and not request.body.lstrip().startswith(b"{"):
+        return single_values(decoding.form_of(request))
+    data = decoding.json_of(request.body, decoding.charset_of(request))
     if not isinstance(data, dict):
         raise Refusal("invalid", "The body must be a JSON object that maps parameter names to values.")
     return data

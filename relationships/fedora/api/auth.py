@@ -1,6 +1,5 @@
 """Who may call Fedora's routes: HTTP Basic, with any user name and a key as the password."""
 
-import base64
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
@@ -13,7 +12,9 @@ from rucore.access import keys
 from rucore.access.actors import Actor
 from rucore.errors import Refusal
 from rucore.pages import View
+from rucore.rest import decoding
 from rucore.rest.problems import refusal_for
+from rucore.rest.views import basic_password
 
 
 class FedoraRequest(HttpRequest):
@@ -42,6 +43,7 @@ def fedora_route(**rights: str | None) -> Callable[[View], View]:
                 _refuse_other_sites(request)
                 if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
                     raise Refusal("invalid", "The request holds a null character, which cannot be stored. Remove it.")
+                request.GET = decoding.query_of(request)  # type: ignore[assignment]
                 return view(request, *args, **kwargs)
             except Exception as error:
                 if refusal := refusal_for(error):
@@ -66,12 +68,7 @@ def refusal_response(refusal: Refusal) -> HttpResponse:
 
 
 def _password(request: HttpRequest) -> str:
-    scheme, _, credentials = request.headers.get("Authorization", "").strip().partition(" ")
-    try:
-        password = base64.b64decode(credentials).decode(errors="replace").rpartition(":")[2]
-    except ValueError:
-        password = ""
-    if scheme.lower() != "basic" or not password:
+    if not (password := basic_password(request)):
         raise Refusal("bad-key", "Use HTTP Basic authentication, with any user name and a key as the password.")
     return password
 

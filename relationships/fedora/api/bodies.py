@@ -1,19 +1,37 @@
 """The document that a request carries: raw or as a form's file, sized or chunked."""
 
+import re
+from contextlib import suppress
 from io import BytesIO
 from typing import NamedTuple
 
 from django.http import HttpRequest
 from django.http.multipartparser import MultiPartParser
+from django.utils.encoding import force_str
 
 from relationships.fedora.api.calls import Malformed
 from rucore import limits
+from rucore.rest import decoding
 from rucore.rest.chunks import join_chunks
+
+_NAMES_ENCODING = re.compile(rb"<\?xml[^>]*encoding|\xff\xfe|\xfe\xff|\0|<\0")
 
 
 class Body(NamedTuple):
     data: bytes
     media_type: str
+    charset: str
+
+    def text(self) -> str:
+        # A form's parser gives a part's character set as bytes.
+        return decoding.decoded(self.data, force_str(self.charset))
+
+    def xml(self) -> bytes | str:
+        """The character set in Content-Type counts only for a document that is not UTF-8 and names none itself."""
+        with suppress(UnicodeError):
+            self.data.decode()
+            return self.data
+        return self.text() if self.charset and not _NAMES_ENCODING.match(self.data) else self.data
 
 
 def read_body(request: HttpRequest) -> Body | None:
@@ -21,11 +39,11 @@ def read_body(request: HttpRequest) -> Body | None:
     if not data:
         return None
     if request.content_type != "multipart/form-data":
-        return Body(data, request.content_type or "")
+        return Body(data, request.content_type or "", decoding.charset_of(request))
     headers = {"CONTENT_TYPE": request.META["CONTENT_TYPE"], "CONTENT_LENGTH": len(data)}
     fields, files = MultiPartParser(headers, BytesIO(data), request.upload_handlers).parse()
     parts = [part for _, named in files.lists() for part in named]
-    bodies = [Body(part.read(), part.content_type or "") for part in parts]
+    bodies = [Body(part.read(), part.content_type or "", part.charset or "") for part in parts]
     for part in parts:
         part.close()
     if len(bodies) != 1:
