@@ -4,6 +4,7 @@ Any RDF/XML that is only about the object is read, in document order. Whatever F
 refuse is noted as a problem; a document that cannot be held as statements at all is unreadable.
 """
 
+import re
 from typing import NamedTuple
 from urllib.parse import urljoin
 
@@ -16,10 +17,13 @@ from rucore.formats.xml import XML_LANG, XML_NAMESPACE, Element, split_tag
 
 _ROOT, _DESCRIPTION = f"{{{RDF}}}RDF", f"{{{RDF}}}Description"
 _ABOUT, _RESOURCE = f"{{{RDF}}}about", f"{{{RDF}}}resource"
-_TYPE, _PARSE_TYPE = f"{{{RDF}}}type", f"{{{RDF}}}parseType"
+_TYPE = f"{{{RDF}}}type"
 _XML_BASE = f"{{{XML_NAMESPACE}}}base"
 _SYNTAX = ("about", "resource", "datatype", "parseType", "nodeID", "ID")
 _NOT_PROPERTIES = {RDF + name for name in (*_SYNTAX, "RDF", "Description", "li", "aboutEach", "bagID")}
+_WIDE_ENCODING = re.compile(
+    rb"""(?i)(?:\xef\xbb\xbf)?<\?xml[^>]{1,200}?encoding\s*=\s*["']((?:utf-?(?:16|32)|ucs|unicode|iso-10646)[\w-]*)"""
+)
 _BLANK = "has no URI of its own (a blank node), which cannot be held."
 
 
@@ -58,6 +62,15 @@ def examine(document: bytes | str | Element, pid: str, dsid: str) -> Reading:
     return Reading([] if reader.fatal else list(reader.triples), reader.problems, reader.fatal)
 
 
+def examine_file(data: bytes, pid: str, dsid: str) -> Reading:
+    """As `examine`, for bytes that will go to Fedora unchanged: its parser believes a declaration that we overrule."""
+    reading = examine(data, pid, dsid)
+    if declared := _WIDE_ENCODING.match(data):
+        detail = f"The file says that it is {declared[1].decode()}, but is not. Declare the encoding that it has."
+        reading.problems.insert(0, Problem(1, "invalid", detail))
+    return reading
+
+
 def subjects_of(root: Element) -> list[str]:
     """The URIs that a document describes."""
     return [about for node in root if (about := node.get(_ABOUT) or node.get("about"))]
@@ -80,6 +93,7 @@ class _Reader:
     def read(self, root: Element) -> None:
         if root.tag == _ROOT or self._is_miscased(root, _ROOT):
             self._note_loose_text(root)
+            self._note_names(root)
             for number, node in enumerate(root):
                 if number == 1 and self.dsid == RELS_EXT:
                     self._note(node, "RELS-EXT may have only one rdf:Description.")
@@ -106,6 +120,11 @@ class _Reader:
         subject = self._subject(node, syntax.get("about"))
         if not subject:
             return
+        if (about := _as_written(node, "about")) != syntax["about"]:
+            self._note(node, f"Fedora reads the subject as written, {quoted(about, 160)}. Write it in full, once.")
+        for name in sorted(syntax.keys() - {"about"}):
+            self._note(node, f"{_name(node)} cannot have the attribute rdf:{name}.", fedora_refuses=False)
+        self._note_names(node)
         language = node.get(XML_LANG, language)
         if node.tag != _DESCRIPTION and not self._is_miscased(node, _DESCRIPTION):
             self._note(node, f"The subject's element must be rdf:Description, not {_name(node)}.")
@@ -117,8 +136,16 @@ class _Reader:
             self._state(node, subject, tag, target, fedora_checks=False)
         self._note_loose_text(node)
         for element in node:
+            if not (element.tag.isascii() and (element.prefix or "").isascii()):
+                self._note_names(element)
             if (value_held := self._target(element, language)) is not None:
                 self._state(element, subject, element.tag, value_held)
+
+    def _note_names(self, element: Element) -> None:
+        local_names = [split_tag(str(tag))[1] for tag in (element.tag, *element.keys())]
+        for name in (*local_names, *filter(None, element.nsmap)):
+            if not rules.is_fedora_name(name):
+                self._note(element, f"Fedora's XML parser does not take the letters of {quoted(name)} in a name.")
 
     def _attributes(self, element: Element) -> tuple[dict[str, str], list[tuple[str, str]]]:
         """RDF/XML's own attributes by bare name, and the attributes that state properties."""
@@ -200,11 +227,28 @@ class _Reader:
         else:
             triple = Triple(subject, predicate, target)
             self.triples[triple] = None
-            for code, detail, fedora_refuses in rules.breaches(triple):
-                unseen = not fedora_checks or target == "<>" or at.get(_PARSE_TYPE) is not None
-                self._note(at, detail, code, fedora_refuses=fedora_refuses and not unseen)
+            breaches = rules.breaches(triple)
+            if not fedora_checks:
+                breaches = [breach._replace(fedora_refuses=False) for breach in breaches]
+            elif (seen := _as_fedora_sees(at, target)) != target:
+                refused = [breach for breach in rules.breaches(triple._replace(object=seen)) if breach.fedora_refuses]
+                breaches = refused + [b._replace(fedora_refuses=False) for b in breaches if b not in refused]
+            for code, detail, fedora_refuses in breaches:
+                self._note(at, detail, code, fedora_refuses=fedora_refuses)
                 if code == "limit":
                     self.fatal = self.fatal or self.problems[-1]
+
+
+def _as_written(element: Element, name: str) -> str:
+    return element.get(f"{{{RDF}}}{name}", element.get(name, ""))
+
+
+def _as_fedora_sees(element: Element, meant: Target) -> Target:
+    """A property's value to Fedora's check, which walks the XML and knows nothing of xml:base or rdf:parseType."""
+    if resource := _as_written(element, "resource"):
+        return node_of(resource)
+    seen = Literal(element.text or "", _as_written(element, "datatype"))
+    return meant if len(element) or (isinstance(meant, Literal) and meant[:2] == seen[:2]) else seen
 
 
 def _name(element: Element) -> str:

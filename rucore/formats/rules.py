@@ -1,9 +1,11 @@
 """What a new statement must satisfy: Fedora's written rules, its validator, and the RDF parser behind that."""
 
+import ipaddress
 import re
 from datetime import datetime
 from functools import lru_cache
 from typing import NamedTuple
+from xml.parsers import expat
 
 from rucore import limits
 from rucore.errors import Refusal, quoted
@@ -29,6 +31,8 @@ _RDF_SYNTAX = {
 _XML_NAMESPACES = {"http://www.w3.org/2000/xmlns/", "http://www.w3.org/XML/1998/namespace"}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LANGUAGE = re.compile(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*")
+_IP_HOST = re.compile(r"[^:]+://\[(.*?)\](.*)")
+_PORT = re.compile(r"(:[0-9]*)?([/?#]|\Z)")
 _INTEGER = re.compile(r"[+-]?0*[0-9]{1,19}")
 # What both Java and XML Schema read as a number: so neither INF nor Infinity.
 _FLOAT = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?|NaN")
@@ -58,6 +62,29 @@ def check_text(text: str, what: str) -> str:
     return text
 
 
+def fedora_length(text: str) -> int:
+    """Java counts in UTF-16 units, so an emoji is two."""
+    return len(text.encode("utf-16-le", "surrogatepass")) // 2
+
+
+@lru_cache(maxsize=4096)
+def is_fedora_name(name: str) -> bool:
+    """Whether Fedora's parser takes a name that ours does. Like expat, it knows only the letters of Unicode 2."""
+    try:
+        return name.isascii() or bool(expat.ParserCreate().Parse(f"<{name}/>", True))
+    except (expat.ExpatError, UnicodeError):
+        return False
+
+
+def is_fedora_uri(uri: str) -> bool:
+    try:
+        return is_absolute_uri(uri) and (
+            not (host := _IP_HOST.match(uri)) or bool(ipaddress.IPv6Address(host[1]).version and _PORT.match(host[2]))
+        )
+    except ValueError:
+        return False
+
+
 def check(triple: Triple) -> None:
     for breach in breaches(triple):
         raise Refusal(breach.code, breach.detail)
@@ -68,6 +95,8 @@ def breaches(triple: Triple) -> list[Breach]:
     subject, predicate, target = triple
     document = document_of(subject)
     found = [predicate_breach(predicate, document)]
+    if not subject.isascii() and not is_fedora_name(dsid := subject.partition("/")[2]):
+        found.append(Breach("invalid", f"Fedora does not take the letters of {quoted(dsid)} in a datastream ID."))
     if isinstance(target, Literal):
         found.append(literal_breach(target))
         if document == RELS_EXT and predicate.startswith(MODEL) and predicate[len(MODEL) :] in MODEL_LINKS:
@@ -75,7 +104,7 @@ def breaches(triple: Triple) -> list[Breach]:
     elif target == subject and document == RELS_EXT:
         detail = f"An object cannot be related to itself ({subject} → {subject}). Choose another object."
         found.append(Breach("self-reference", detail, fedora_refuses=False))
-    elif is_outside(target) and not is_absolute_uri(uri_of(target)):
+    elif is_outside(target) and not is_fedora_uri(uri_of(target)):
         found.append(Breach("invalid", f"The target {quoted(uri_of(target))} is not an absolute URI."))
     return [breach for breach in found if breach]
 
@@ -85,10 +114,12 @@ def predicate_breach(predicate: str, document: str) -> Breach | None:
     namespace, name = split_predicate(predicate)
     if not name or not is_absolute_uri(predicate) or namespace in _XML_NAMESPACES:
         return Breach("invalid", f"The predicate {quoted(predicate, 200)} is not a URI that RDF/XML can write.")
+    if not is_fedora_name(name):
+        return Breach("invalid", f"Fedora's XML parser does not take the letters of {quoted(name)} in a name.")
     allowed_models = MODEL_LINKS if document == RELS_EXT else ("downloadFilename",)
     if namespace == VIEW or (namespace == MODEL and name not in allowed_models):
         return Breach("reserved-predicate", f"Fedora keeps {predicate} for itself; {document} cannot state it.")
-    if namespace == RDF and name in _RDF_SYNTAX:
+    if namespace == RDF and (name in _RDF_SYNTAX or name.lower() == "description"):
         return Breach("reserved-predicate", f"rdf:{name} is part of RDF/XML's syntax, not a property.")
     if document == RELS_EXT and namespace in (DC, OAI_DC):
         detail = f"The Dublin Core element {name} belongs in the object's description, not in RELS-EXT."

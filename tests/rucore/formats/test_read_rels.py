@@ -29,7 +29,6 @@ def test_statements_come_in_document_order_and_once():
         ('<ex:p rdf:resource="https://example.org/a?b=1&amp;c"/>', "<https://example.org/a?b=1&c>"),
         ('<ex:p rdf:resource="t:b"/>', "<t:b>"),
         ('<ex:p rdf:resource="info:fedora/t:b">\n</ex:p>', "t:b"),
-        ('<ex:p xml:base="http://example.org/a/" rdf:resource="../b"/>', "<http://example.org/b>"),
     ],
 )
 def test_a_value_is_kept_exactly(element, value):
@@ -48,6 +47,7 @@ def test_a_language_is_inherited_unless_the_literal_has_a_datatype():
     ("element", "predicate", "value", "code"),
     [
         (link("hasPart", "t:a"), f"{REL}hasPart", "t:a", "self-reference"),
+        ('<ex:p xml:base="http://e.org/a/" rdf:resource="../b"/>', f"{EX}p", "<http://e.org/b>", "invalid"),
         ("<dc:title>A</dc:title>", f"{DC}title", Literal("A"), "reserved-predicate"),
         (f'<ex:p rdf:datatype="{XSD}boolean">true</ex:p>', f"{EX}p", Literal("true", f"{XSD}boolean"), "invalid"),
         (f'<ex:p rdf:datatype="{XSD}int"> 1 </ex:p>', f"{EX}p", Literal(" 1 ", f"{XSD}int"), "invalid"),
