@@ -60,7 +60,7 @@ def repository(base: str) -> Element:
         "repositoryBaseURL": base,
         "repositoryVersion": FEDORA_VERSION,
         "repositoryPID": list(pids.items()),
-        # There is no OAI provider, but clients read these elements without looking first.
+        # Fedora's OAI provider is not served, but clients read these elements without looking first.
         "repositoryOAI-identifier": [("OAI-namespaceIdentifier", ""), ("OAI-delimiter", ":"), ("OAI-sample", "")],
         "sampleSearch-URL": f"{base}/objects",
         "sampleAccess-URL": f"{base}/objects/{namespace}:100",

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from functools import wraps
@@ -12,8 +12,10 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
 from relationships.fedora.api.auth import FedoraRequest, fedora_route, refusal_response
+from relationships.fedora.api.versions import WRITABLE
 from relationships.writes.edit import Edit, editing
 from relationships.writes.upstream import read_absent
+from rucore.database.snapshots import snapshot
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import normal_pid
 from rucore.formats.records import timestamp
@@ -38,7 +40,7 @@ class NotServed(Refusal):
 
 
 def no_content_held(what: str) -> NotServed:
-    return NotServed(f"This service holds no content apart from DC, RELS-EXT and RELS-INT, so it cannot {what}.")
+    return NotServed(f"This service holds no content apart from {', '.join(WRITABLE)}, so it cannot {what}.")
 
 
 def call(**rights: str | None) -> Callable[[View], View]:
@@ -51,7 +53,8 @@ def call(**rights: str | None) -> Callable[[View], View]:
                 if "pid" in path:
                     path["pid"] = _path_pid(path["pid"])
                     read_absent([path["pid"], request.GET.get("subject")])
-                return view(request, **path)
+                with snapshot() if "pid" in path and request.method in ("GET", "HEAD") else nullcontext():
+                    return view(request, **path)
             except Refusal as refusal:
                 # Fedora answers nearly every mistake with 500, and its clients take any 409 for a stale lock.
                 if refusal.status in (400, 409) and refusal.code != "stale" and not isinstance(refusal, Malformed):

@@ -1,4 +1,4 @@
-"""The calls on datastreams. All are described; only DC, RELS-EXT and RELS-INT have content here."""
+"""The calls on datastreams. All are described; only DC, RELS-EXT, RELS-INT and ANNOTATION have content here."""
 
 import json
 from datetime import datetime
@@ -9,7 +9,7 @@ from django.utils.cache import get_conditional_response
 from django.utils.http import content_disposition_header, http_date
 from lxml import etree
 
-from relationships.fedora.api import answers, saving, versions
+from relationships.fedora.api import answers, permits, saving, versions
 from relationships.fedora.api.answers import xml_response
 from relationships.fedora.api.auth import FedoraRequest
 from relationships.fedora.api.calls import base_url, call, checked_date, date, flag, no_content_held
@@ -17,7 +17,7 @@ from relationships.fedora.api.versions import Version
 from rucore import limits
 from rucore.errors import quoted
 from rucore.formats.foxml.versions import HELD
-from rucore.formats.records import Record, new_datastream, timestamp
+from rucore.formats.records import Record, timestamp
 from rucore.formats.xml import Element
 from rucore.objects import storage
 
@@ -40,7 +40,8 @@ def datastream(request: FedoraRequest, pid: str, dsid: str) -> HttpResponse:
         return HttpResponse(json.dumps(purged, separators=(",", ":")), "application/json")
     if request.method not in ("POST", "PUT"):
         return _profile(request, pid, dsid)
-    response = xml_response(answers.datastream_profile(pid, saving.save(request, pid, dsid).measured()))
+    saved = permits.profile(request, saving.save(request, pid, dsid))
+    response = xml_response(answers.datastream_profile(pid, saved))
     if request.method == "POST":
         response.status_code = 201
         response["Location"] = request.build_absolute_uri(request.get_full_path().partition("?")[0])
@@ -61,12 +62,12 @@ def content(request: FedoraRequest, pid: str, dsid: str, as_of: str = "") -> Htt
     when = checked_date(as_of, "The last part of the path") if as_of else date(request, "asOfDateTime")
     version = versions.require(storage.load_one(pid), dsid, when)
     info = version.info
-    if dsid not in HELD:
+    if dsid not in HELD and not version.is_readable:
         raise no_content_held(f"give the content of {quoted(dsid)}")
     data = version.content()
     is_xml = saving.MEDIA_TYPE.fullmatch(info.mime_type) and info.mime_type.endswith("xml")
-    response = HttpResponse(data, info.mime_type if is_xml else new_datastream(dsid, info.created).mime_type)
-    name = f"{dsid}.{'xml' if dsid == 'DC' else 'rdf'}"
+    response = HttpResponse(data, info.mime_type if is_xml else versions.usual(dsid, info.created).mime_type)
+    name = f"{dsid}.{'xml' if dsid == 'DC' else 'rdf' if dsid in HELD else 'json'}"
     response["Content-Disposition"] = content_disposition_header(flag(request, "download"), name) or ""
     response["Last-Modified"] = http_date(info.created.timestamp())
     response["ETag"] = tag = f'"{versions.checksum(data, "MD5")}"'
@@ -110,4 +111,4 @@ def _history_response(root: Element, is_cut: bool) -> HttpResponse:
 
 @call(POST="ingest")
 def upload(request: FedoraRequest) -> HttpResponse:
-    raise no_content_held("take an upload. Send those three inline, or as the body of their own calls")
+    raise no_content_held("take an upload. Send those inline, or as the body of their own calls")

@@ -7,14 +7,14 @@ from relationships.fedora.api.auth import FedoraRequest
 from relationships.fedora.api.bodies import read_body
 from relationships.fedora.api.calls import Malformed, NotServed, base_url, call, edit_for, no_content_held, number
 from relationships.fedora.api.saving import accepted, with_identifier
+from relationships.fedora.link import lengths, pids
 from relationships.writes import descriptions
 from relationships.writes.edit import Edit
 from relationships.writes.restating import DOCUMENTS
-from relationships.writes.upstream import mint
 from rucore import limits
 from rucore.errors import Refusal, quoted
 from rucore.formats import rels_reader, xml
-from rucore.formats.foxml import FedoraObject, read_foxml, reader
+from rucore.formats.foxml import FedoraObject, content_not_held, read_foxml, reader
 from rucore.formats.foxml.versions import DATASTREAM, HELD, VERSION, content_of
 from rucore.formats.identifiers import parse_pid
 from rucore.formats.records import DatastreamInfo, with_minimal_dc
@@ -27,8 +27,8 @@ FOXML_FORMATS = ("info:fedora/fedora-system:FOXML-1.1", "info:fedora/fedora-syst
 def next_pids(request: FedoraRequest) -> HttpResponse:
     count = number(request, "numPIDs", 1)
     limits.BATCH_OPERATIONS.check(count)
-    pids = mint(count, request.GET.get("namespace", ""))
-    return answers.xml_response(answers.document(answers.MANAGEMENT, "pidList", [("pid", pid) for pid in pids]))
+    minted = pids.mint_asking(count, request.GET.get("namespace", ""))
+    return answers.xml_response(answers.document(answers.MANAGEMENT, "pidList", [("pid", pid) for pid in minted]))
 
 
 @call(POST="ingest")
@@ -41,11 +41,11 @@ def ingest(request: FedoraRequest, pid: str) -> HttpResponse:
     if (request.GET.get("format") or FOXML_FORMATS[0]) not in FOXML_FORMATS:
         raise NotServed(f"Only FOXML is ingested, not {quoted(request.GET['format'])}.")
     body = read_body(request)
-    root = _parsed(body.data) if body else None
+    root = _parsed(body.xml()) if body else None
     named = parse_pid(root.get("PID", "")) if root is not None and root.get("PID") else ""
     if pid and named and pid != named:
         raise Refusal("invalid", f"The PID in the path, {pid}, is not the one in the FOXML, {named}.")
-    pid = pid or named or mint(1, request.GET.get("namespace", ""))[0]
+    pid = pid or named or pids.mint_asking(1, request.GET.get("namespace", ""))[0]
     with edit_for(request, "ingest") as edit:
         if edit.summary(pid):
             raise Refusal("exists", f"The PID '{pid}' already exists in the registry; the object can't be re-created.")
@@ -57,7 +57,7 @@ def ingest(request: FedoraRequest, pid: str) -> HttpResponse:
     return HttpResponse(pid, "application/octet-stream", 201, headers={"Location": location})
 
 
-def _parsed(data: bytes) -> Element:
+def _parsed(data: bytes | str) -> Element:
     try:
         root = xml.parse(data)
     except xml.BadXml as error:
@@ -77,10 +77,11 @@ def _load(edit: Edit, root: Element, pid: str) -> None:
     found = read_foxml(root, pid=pid, now=edit.time)
     record = with_minimal_dc(found.record)
     # A datastream that is only an address loses nothing by being only described.
-    if lost := [s.dsid for s in record.datastreams if s.dsid not in HELD and s.control_group not in ("E", "R")]:
+    if lost := [dsid for dsid in content_not_held(record) if dsid not in HELD]:
         names = quoted(", ".join(lost), 200)
         raise no_content_held(f"ingest {names}. To keep only their descriptions, use `rucore ingest`")
     _check(root, found)
+    lengths.check(record)
     if found.triples:
         edit.actor.require("add")
     edit.load(record._replace(modified=edit.time, dc=with_identifier(record.dc, pid)), found.triples)

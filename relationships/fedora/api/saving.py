@@ -1,4 +1,4 @@
-"""Writing and purging DC, RELS-EXT and RELS-INT. A whole document is saved as its difference from what is stored."""
+"""Writing and purging the datastreams that are held. RELS is saved as its difference from what is stored."""
 
 import re
 from collections.abc import Sequence
@@ -7,38 +7,38 @@ from datetime import datetime
 from django.conf import settings
 from django.http import HttpRequest
 
-from relationships.fedora.api import versions
+from relationships.fedora.api import permits, versions
 from relationships.fedora.api.auth import FedoraRequest
 from relationships.fedora.api.bodies import Body, read_body
 from relationships.fedora.api.calls import Malformed, NotServed, check_lock, date, edit_for, flag, no_content_held
-from relationships.fedora.api.versions import CHECKSUMS, Version
+from relationships.fedora.api.versions import CHECKSUMS, WRITABLE, Version
 from relationships.store import statements
 from relationships.writes import links
 from relationships.writes.edit import Edit
 from relationships.writes.restating import DOCUMENTS, restate
 from rucore import limits
+from rucore.database.snapshots import snapshot
 from rucore.errors import Refusal, quoted
-from rucore.formats import rels_reader
+from rucore.formats import kept, rels_reader
 from rucore.formats.foxml import read_dc
-from rucore.formats.foxml.versions import HELD
-from rucore.formats.records import MAX_LABEL_LENGTH, DatastreamInfo, DcValue, Record, new_datastream
-from rucore.formats.rules import check_text
+from rucore.formats.records import MAX_LABEL_LENGTH, DatastreamInfo, DcValue, KeptText, Record
+from rucore.formats.rules import check_text, fedora_length
 from rucore.formats.triples import Triple
 from rucore.objects import storage
 
 MEDIA_TYPE = re.compile(r"[A-Za-z0-9.+-]+/[A-Za-z0-9.+-]+(;[ -~]*)?")
 
 
-def save(request: FedoraRequest, pid: str, dsid: str) -> Version:
-    """POST or PUT, and the version that is then current."""
-    _require_a_right(request, dsid)
+def save(request: FedoraRequest, pid: str, dsid: str) -> DatastreamInfo:
+    """POST or PUT, and the version that this leaves current."""
+    permits.require_any(request, dsid)
     _refuse_content(request, dsid)
     if request.method == "PUT" and request.GET.get("lastModifiedDate"):
         # As in Fedora, before the body is read: tuque repeats a PUT after a 409, and on PHP 8 never sends its body.
         check_lock(request, f"{pid}/{dsid}", versions.require(storage.load_one(pid), dsid).info.created)
     body = None if flag(request, "ignoreContent") else read_body(request)
     # Read before the edit begins, so that a large document holds up no other write.
-    reading = rels_reader.examine(body.data, pid, dsid) if body and dsid in DOCUMENTS else None
+    reading = rels_reader.examine(body.xml(), pid, dsid) if body and dsid in DOCUMENTS else None
     with edit_for(request, "save") as edit:
         record = edit.record(pid)
         old = versions.require(record, dsid) if request.method == "PUT" else versions.find(record, dsid)
@@ -47,17 +47,20 @@ def save(request: FedoraRequest, pid: str, dsid: str) -> Version:
         elif not body:
             raise Malformed(f"A new {dsid} needs content. Send the document as the body.")
         info = _described(request, old.info if old else _blank(request, dsid, edit.time), body)
+        info = permits.attributes(request, old.info if old else None, info)
         _check_checksum(request, info, body, old)
-        dc = with_identifier(read_dc(body.data), pid) if body and dsid == "DC" else record.dc
-        _write(edit, record, info, dc, accepted(reading, dsid) if reading else None)
-        edit.flush()
-        return versions.require(edit.record(pid), dsid)
+        _write(edit, record, info, _with_content(record, dsid, body), accepted(reading, dsid) if reading else None)
+        if old and not edit.delta:
+            return old.measured()
+    # By its date, since the client's next lock must not be that of a later write by somebody else.
+    with snapshot():
+        return versions.require(storage.load_one(pid), dsid, edit.time).measured()
 
 
 def purge(request: FedoraRequest, pid: str, dsid: str) -> list[datetime]:
     """Purge the versions between two dates, and return theirs. The one before them becomes current again."""
-    _require_a_right(request, dsid)
-    if dsid not in HELD and settings.FEDORA_URL:
+    permits.require_any(request, dsid)
+    if dsid not in WRITABLE and settings.FEDORA_URL:
         raise NotServed(f"The content of {quoted(dsid)} is in the linked Fedora. Purge the datastream there.")
     start, end = date(request, "startDT"), date(request, "endDT")
     with edit_for(request, "delete") as edit:
@@ -71,8 +74,14 @@ def purge(request: FedoraRequest, pid: str, dsid: str) -> list[datetime]:
         if purged[0] != current.info.created:
             raise NotServed("Earlier versions are part of the history, which is never changed.")
         if survivor:
-            dc = survivor.record.dc if dsid == "DC" else record.dc
-            _write(edit, record, survivor.info, dc, survivor.triples() if dsid in DOCUMENTS else None)
+            info = permits.attributes(request, current.info, survivor.info)
+            _write(
+                edit,
+                record,
+                info,
+                _as_it_was(record, dsid, survivor.record),
+                survivor.triples() if dsid in DOCUMENTS else None,
+            )
         else:
             _drop(edit, record, dsid)
     return purged[::-1]
@@ -92,16 +101,27 @@ def with_identifier(dc: tuple[DcValue, ...], pid: str) -> tuple[DcValue, ...]:
     return dc if ("identifier", pid) in [value[:2] for value in dc] else (*dc, DcValue("identifier", pid))
 
 
-def _require_a_right(request: FedoraRequest, dsid: str) -> None:
-    """Whether a RELS document needs add, delete or both shows only in its difference."""
-    if dsid not in DOCUMENTS:
-        request.actor.require("ingest" if dsid == "DC" or request.method != "DELETE" else "purge")
-    elif request.actor.rights.isdisjoint({"add", "delete"}):
-        request.actor.require("add", "delete")
+def _with_content(record: Record, dsid: str, body: Body | None) -> Record:
+    if not body or dsid in DOCUMENTS:
+        return record
+    if dsid == "DC":
+        return record._replace(dc=with_identifier(read_dc(body.xml()), record.pid))
+    if (text := kept.text_from(dsid, body.data)) is None:
+        raise no_content_held(f"store {dsid} unless it is UTF-8 text of at most {limits.LITERAL_BYTES.value:,} bytes")
+    return _with_text(record, dsid, text)
+
+
+def _as_it_was(record: Record, dsid: str, then: Record) -> Record:
+    return record._replace(dc=then.dc) if dsid == "DC" else _with_text(record, dsid, then.text_of(dsid))
+
+
+def _with_text(record: Record, dsid: str, text: str | None) -> Record:
+    others = [kept_text for kept_text in record.texts if kept_text.dsid != dsid]
+    return record._replace(texts=tuple(sorted(others if text is None else [*others, KeptText(dsid, text)])))
 
 
 def _refuse_content(request: HttpRequest, dsid: str) -> None:
-    if dsid not in HELD:
+    if dsid not in WRITABLE:
         raise no_content_held(f"store {quoted(dsid)}")
     if request.GET.get("dsLocation") or (request.GET.get("controlGroup") or "X") not in ("X", "M"):
         raise NotServed(f"This service fetches no address. Send {dsid} as the body, in control group X or M.")
@@ -114,14 +134,14 @@ def _check_may_modify(request: HttpRequest, old: Version) -> None:
     if request.method == "PUT":
         check_lock(request, f"{pid}/{dsid}", old.info.created)
     if not old.is_readable:
-        raise links.unreadable(pid, dsid)
+        raise links.unreadable(pid, dsid) if dsid in DOCUMENTS else no_content_held(f"replace {quoted(dsid)}")
     if old.info.state == "D" and _state(request, "D") == "D":
         raise Refusal("invalid", "Changing attributes on deleted datastreams is forbidden. Set dsState to A or I.")
 
 
 def _blank(request: HttpRequest, dsid: str, now: datetime) -> DatastreamInfo:
     group = request.GET.get("controlGroup") or "X"
-    return DatastreamInfo(dsid, now, f"{dsid}.0", mime_type=new_datastream(dsid, now).mime_type, control_group=group)
+    return DatastreamInfo(dsid, now, f"{dsid}.0", mime_type=versions.usual(dsid, now).mime_type, control_group=group)
 
 
 def _state(request: HttpRequest, old: str) -> str:
@@ -135,7 +155,7 @@ def _described(request: HttpRequest, old: DatastreamInfo, body: Body | None) -> 
     """What is not given stays, except that POST has defaults for state and versioning."""
     given = request.GET
     label = check_text(given.get("dsLabel", old.label), "The label")
-    if label != old.label and len(label) > MAX_LABEL_LENGTH:
+    if label != old.label and fedora_length(label) > MAX_LABEL_LENGTH:
         raise Refusal("invalid", f"Fedora takes at most {MAX_LABEL_LENGTH} characters for dsLabel. Shorten it.")
     # HTTP libraries make up a Content-Type when they are given none, so only one that names XML counts.
     sent_as = body.media_type if body and body.media_type.endswith("xml") else ""
@@ -162,37 +182,33 @@ def _checksum_type(given: str, old: str) -> str:
 
 def _check_checksum(request: HttpRequest, info: DatastreamInfo, body: Body | None, old: Version | None) -> None:
     if given := request.GET.get("checksum"):
+        if not body:
+            request.actor.require("get")
         found = versions.checksum(body.data if body else old.content() if old else b"", info.checksum_type)
         if given.lower() not in (found, "none"):
             raise Refusal("invalid", f"Checksum Mismatch: {found}")
 
 
-def _write(
-    edit: Edit, record: Record, info: DatastreamInfo, dc: tuple[DcValue, ...], triples: Sequence[Triple] | None
-) -> None:
+def _write(edit: Edit, record: Record, info: DatastreamInfo, filled: Record, triples: Sequence[Triple] | None) -> None:
     """Make a datastream so. Statements date their datastream themselves; anything else is dated here."""
     if triples is not None:
         _restate(edit, record.pid, info.dsid, triples)
     if old := versions.stream_of(record, info.dsid):
         info = info._replace(created=old.created, version_id=old.version_id)
-        if dc == record.dc and _attributes(info) == _attributes(old):
+        if filled == record and _attributes(info) == _attributes(old):
             return
         info = info._replace(created=edit.time, version_id=versions.numbered(old, 1))
-    if info.dsid in HELD:
-        info = info._replace(size=None, checksum="")
-    streams = {stream.dsid: stream for stream in record.datastreams} | {info.dsid: info}
-    edit.put(record, record._replace(modified=edit.time, dc=dc, datastreams=tuple(streams.values())), keep_dates=True)
+    streams = {stream.dsid: stream for stream in record.datastreams} | {info.dsid: _attributes(info)}
+    edit.put(record, filled._replace(modified=edit.time, datastreams=tuple(streams.values())), keep_dates=True)
 
 
 def _attributes(info: DatastreamInfo) -> DatastreamInfo:
-    return info._replace(size=None, checksum="") if info.dsid in HELD else info
+    return info._replace(size=None, checksum="") if info.dsid in WRITABLE else info
 
 
 def _restate(edit: Edit, pid: str, dsid: str, triples: Sequence[Triple]) -> None:
-    restate(edit, statements.document(pid, dsid), list(triples))
-    added, removed = edit.delta.added.keys(), edit.delta.removed.keys()
-    # A statement that only moves is in both, and some clients shuffle every document that they save.
-    edit.actor.require(*["add"] * bool(added - removed), *["delete"] * bool(removed - added))
+    stored = statements.document(pid, dsid)
+    restate(edit, stored, permits.document(edit.actor, stored, list(triples)))
 
 
 def _split(
@@ -214,4 +230,4 @@ def _drop(edit: Edit, record: Record, dsid: str) -> None:
     if dsid in DOCUMENTS:
         _restate(edit, record.pid, dsid, [])
     others = tuple(stream for stream in record.datastreams if stream.dsid != dsid)
-    edit.put(record, record._replace(modified=edit.time, datastreams=others), keep_dates=True)
+    edit.put(record, _with_text(record, dsid, None)._replace(modified=edit.time, datastreams=others), keep_dates=True)

@@ -19,6 +19,7 @@ from relationships.fedora.api.calls import call, number
 from relationships.fedora.api.conditions import FIELDS, Conditions, Sql, joined
 from rucore import limits
 from rucore.database import sql
+from rucore.database.snapshots import snapshot
 from rucore.errors import Refusal
 from rucore.formats.records import Record
 from rucore.objects import storage
@@ -45,7 +46,8 @@ def find_objects(request: FedoraRequest) -> HttpResponse:
     token = request.GET.get("sessionToken", "")
     search = _resumed(token) if token else _started(request)
     wanted = conditions.from_terms(search.terms) if search.terms else conditions.from_query(search.query)
-    found = list(islice(_matching(wanted, search), search.size + 1)) if search.fields else []
+    with snapshot():
+        found = list(islice(_matching(wanted, search), search.size + 1)) if search.fields else []
     page = found[: search.size]
     rest = search._replace(after=page[-1].pid, cursor=search.cursor + len(page)) if found != page else None
     session = _hand_on(token, rest, search.cursor) if token or rest else []

@@ -12,14 +12,16 @@ from relationships.store.journal import Logged
 from relationships.writes import links
 from rucore.database import sql
 from rucore.errors import Refusal, quoted
+from rucore.formats import kept
 from rucore.formats.foxml import write_dc
 from rucore.formats.foxml.versions import HELD
 from rucore.formats.identifiers import RELS_EXT, RELS_INT, document_of
-from rucore.formats.records import DatastreamInfo, Record, timestamp
+from rucore.formats.records import DatastreamInfo, Record, new_datastream, timestamp
 from rucore.formats.rels_writer import write_rels
 from rucore.formats.triples import Triple
 
 CHECKSUMS = {"MD5": "md5", "SHA-1": "sha1", "SHA-256": "sha256", "SHA-384": "sha384", "SHA-512": "sha512"}
+WRITABLE = (*HELD, *kept.WHOLE)
 _CHANGES_AT_ONCE = 200
 
 
@@ -32,6 +34,8 @@ class Version(NamedTuple):
 
     @property
     def is_readable(self) -> bool:
+        if self.info.dsid in kept.WHOLE:
+            return self.record.text_of(self.info.dsid) is not None
         return self.info.dsid in HELD and all(broken.dsid != self.info.dsid for broken in self.record.unreadable)
 
     def triples(self) -> list[Triple]:
@@ -49,6 +53,8 @@ class Version(NamedTuple):
 
     def content(self) -> bytes:
         pid, dsid = self.record.pid, self.info.dsid
+        if dsid in kept.WHOLE:
+            return (self.record.text_of(dsid) or "").encode()
         return (write_dc(self.record.dc) if dsid == "DC" else write_rels(pid, dsid, self.triples())).encode()
 
     def measured(self) -> DatastreamInfo:
@@ -61,6 +67,11 @@ class Version(NamedTuple):
 
 def checksum(content: bytes, kind: str) -> str:
     return hashlib.new(CHECKSUMS[kind], content, usedforsecurity=False).hexdigest() if kind in CHECKSUMS else "none"
+
+
+def usual(dsid: str, now: datetime) -> DatastreamInfo:
+    """A new datastream of one of the IDs that are held."""
+    return kept.new_whole(dsid, now) if dsid in kept.WHOLE else new_datastream(dsid, now)
 
 
 def stream_of(record: Record, dsid: str) -> DatastreamInfo | None:

@@ -1,19 +1,19 @@
 """New PIDs on a linked site, which must be ones that Fedora will never give to anybody else."""
 
 import secrets
-from typing import TYPE_CHECKING
+from contextlib import suppress
 
 from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet
 
+from relationships.fedora.link.calls import Fedora
+from relationships.fedora.link.connection import Failure, shown_address
+from relationships.fedora.link.on_demand import SECONDS
 from relationships.fedora.models import ReservedPid, is_linked
 from rucore.formats.identifiers import MAX_ID_LENGTH
 from rucore.objects import minting, storage
 from rucore.objects.models import PidCounter
-
-if TYPE_CHECKING:
-    from relationships.fedora.link.calls import Fedora
 
 STOCK = 100
 
@@ -33,6 +33,16 @@ def mint(count: int = 1, namespace: str = "") -> list[str]:
     return minted + [f"{namespace}:r{secrets.token_hex(10)}"[:MAX_ID_LENGTH] for _ in range(count - len(minted))]
 
 
+def mint_asking(count: int, namespace: str = "") -> list[str]:
+    """As `mint`, but what the reserve lacks is asked of Fedora first. Never call it inside an edit."""
+    namespace = namespace or settings.PID_NAMESPACE
+    minting.mint(0, namespace)
+    if shown_address() and (lacking := count - _reserved(namespace).count()) > 0:
+        with suppress(Failure), Fedora(SECONDS) as fedora:
+            _reserve(fedora, lacking, namespace)
+    return mint(count, namespace)
+
+
 def in_stock() -> int:
     return _reserved(settings.PID_NAMESPACE).count()
 
@@ -41,10 +51,14 @@ def is_low() -> bool:
     return in_stock() <= STOCK // 2
 
 
-def restock(fedora: "Fedora") -> None:
+def restock(fedora: Fedora) -> None:
     if is_low():
-        given = fedora.next_pids(STOCK, settings.PID_NAMESPACE)
-        ReservedPid.objects.bulk_create([ReservedPid(pid=pid) for pid in given], ignore_conflicts=True)
+        _reserve(fedora, STOCK, settings.PID_NAMESPACE)
+
+
+def _reserve(fedora: Fedora, count: int, namespace: str) -> None:
+    given = fedora.next_pids(count, namespace)
+    ReservedPid.objects.bulk_create([ReservedPid(pid=pid) for pid in given], ignore_conflicts=True)
 
 
 def count_on_alone() -> None:

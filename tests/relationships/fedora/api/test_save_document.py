@@ -3,7 +3,9 @@ import hashlib
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
 from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
+from django.test.utils import CaptureQueriesContext
 
 from relationships.models import Change
 from relationships.writes.edit import editing
@@ -178,6 +180,7 @@ def test_a_checksum_guards_the_bytes_sent_and_describes_the_bytes_served(fedora,
         (f"PUT {RELS}", {"altIDs": "other"}, 501),
         (f"PUT {RELS}", {"mimeType": "text/xml\r\nX: y"}, 500),
         (f"PUT {RELS}", {"dsLabel": "x" * 256}, 500),
+        (f"PUT {RELS}", {"dsLabel": "x" * 250 + "🙂" * 5}, 500),
         (f"PUT {RELS}", {"dsLabel": "\x01"}, 500),
         (f"PUT {RELS}", {"dsLabel": "\x00"}, 400),
         (f"PUT {RELS}", {"dsState": "X"}, 500),
@@ -216,7 +219,30 @@ def test_an_unreadable_datastream_is_neither_read_nor_written(fedora):
     assert 'REF="t:a+RELS-EXT+RELS-EXT.0"' in fedora.ok("GET objects/t:a/objectXML")
 
 
-def test_the_queries_do_not_grow_with_the_document(fedora, store, django_assert_max_num_queries):
-    store.state("a hasPart b")
-    with django_assert_max_num_queries(29):
-        fedora.ok(f"PUT {RELS}", rels(*[f"hasPart p{number}" for number in range(400)]), content_type="")
+def test_the_queries_do_not_grow_with_the_document(fedora, store):
+    def queries(name, count):
+        store.state(f"{name} hasPart b")
+        document = rels(*[f"hasPart p{number}" for number in range(count)], about=f"t:{name}")
+        with CaptureQueriesContext(connection) as made:
+            fedora.ok(f"PUT objects/t:{name}/datastreams/RELS-EXT", document, content_type="")
+        return len(made)
+
+    assert queries("few", 60) >= queries("many", 400)
+
+
+def test_an_annotation_is_held_and_has_versions(fedora, store):
+    store.create("a")
+    path = "objects/t:a/datastreams/ANNOTATION"
+    [first] = texts(fedora.ok(f"POST {path}", '{"n": "é"}', content_type="", controlGroup="M"), "dsCreateDate")
+    fedora.ok(f"PUT {path}", '{"n": 2}', content_type="", lastModifiedDate=first)
+    answer = fedora.call(f"GET {path}/content")
+    assert (answer.text, answer["Content-Type"]) == ('{"n": 2}', "application/ld+json")
+    assert fedora.ok(f"GET {path}/content", asOfDateTime=first) == '{"n": "é"}'
+    assert fedora.call(f"PUT {path}", b"\xff\x00").status_code == 501
+
+    exported = fedora.ok("GET objects/t:a/export", context="archive")
+    fedora.ok(f"DELETE {path}")
+    assert storage.load_one("t:a").texts == ()
+    fedora.ok("DELETE objects/t:a")
+    fedora.ok("POST objects/new", exported)
+    assert storage.load_one("t:a").text_of("ANNOTATION") == '{"n": 2}'
