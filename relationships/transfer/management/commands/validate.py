@@ -7,7 +7,7 @@ from typing import Any
 from django.core.management import CommandError
 
 from rucore.formats.identifiers import RELS_EXT, parse_pid
-from rucore.formats.rels_reader import examine
+from rucore.formats.rels_reader import examine_file
 from rucore.formats.xml import read_whole
 from rucore.terminal.commands import StoreCommand
 
@@ -24,7 +24,7 @@ class Command(StoreCommand):
     def handle(self, *args: Any, file: str, pid: str, datastream: str, **options: Any) -> None:
         pid, dsid = parse_pid(pid), datastream.strip().upper()
         with nullcontext(sys.stdin.buffer) if file == "-" else Path(file).open("rb") as stream:
-            triples, problems, _ = examine(read_whole(stream), pid, dsid)
+            triples, problems, _ = examine_file(read_whole(stream), pid, dsid)
         for problem in problems:
             self.stdout.write(f"{problem}{'' if problem.fedora_refuses else ' (Fedora itself does not check this.)'}")
         if problems:
