@@ -162,7 +162,10 @@ CORS_URLS_REGEX = r"^/api/"
 CORS_ALLOW_ALL_ORIGINS = environment.origins("RUCORE_CORS_ORIGINS") == ["*"]
 CORS_ALLOWED_ORIGINS = [] if CORS_ALLOW_ALL_ORIGINS else environment.origins("RUCORE_CORS_ORIGINS")
 CORS_ALLOW_METHODS = ["GET", "HEAD", "OPTIONS", "POST", "PUT", "PATCH", "DELETE"]
-CORS_ALLOW_HEADERS = ["Accept", "Authorization", "Content-Type", "If-Match", "If-None-Match", "Prefer", "Slug"]
+CORS_ALLOW_HEADERS = [
+    *("Accept", "Authorization", "Content-Type", "If-Match", "If-None-Match"),
+    *("Prefer", "Slug", "X-API-Key"),
+]
 CORS_EXPOSE_HEADERS = [
     *("Accept-Post", "Allow", "Content-Location", "Content-Type", "ETag", "Link", "Location"),
     *("Prefer", "Preference-Applied", "Retry-After", "Vary"),
