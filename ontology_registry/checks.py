@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from ontology_registry.models import Ontology, Term
-from rucore.database import sql
+from ontology_registry.ledger import ledger
+from ontology_registry.models import ContentModel, Ontology, Term
+from ontology_registry.rows import Rows
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import RELS_EXT, RELS_INT, is_absolute_uri, is_name, parse_pid
 from rucore.formats.rules import predicate_breach
@@ -18,7 +19,7 @@ _MOST_LINKS = 1_000_000_000
 _MOST_MODELS = 200
 
 
-def check_ontology(ontology: Ontology) -> None:
+def check_ontology(rows: Rows, ontology: Ontology) -> None:
     if not _ALIAS.fullmatch(ontology.alias) or ontology.alias.lower() in _SCHEMES:
         raise Refusal(
             "invalid",
@@ -31,14 +32,13 @@ def check_ontology(ontology: Ontology) -> None:
             f"{quoted(ontology.namespace)} is not a namespace. Use an absolute URI of up to {_LONGEST_NAMESPACE} "
             "characters, like https://example.org/relations#.",
         )
-    others = Ontology.objects.exclude(pk=ontology.pk)
-    if other := others.filter(alias__iexact=ontology.alias).first():
+    for other in set(rows.ontologies_with(alias=ontology.alias)) - {ontology}:
         raise Refusal("exists", f"There is already an ontology {other}, for {other.namespace}. Choose another alias.")
-    if other := others.filter(namespace=ontology.namespace).first():
+    for other in set(rows.ontologies_with(namespace=ontology.namespace)) - {ontology}:
         raise Refusal("exists", f"The ontology {other} already has this namespace. Add the terms there.")
 
 
-def check_term(term: Term) -> None:
+def check_term(rows: Rows, term: Term) -> None:
     if not term.term:
         raise Refusal("invalid", "A relationship needs a term, like the Analytic of hasAnalytic.")
     if len(term.term) > _LONGEST_TERM or len(term.prefix) > _LONGEST_PREFIX or not is_name(term.name):
@@ -47,7 +47,7 @@ def check_term(term: Term) -> None:
             f"{quoted(term.name)} cannot name a relationship. A term starts with a letter, holds only letters, "
             f"digits, _, - and ., and is at most {_LONGEST_TERM} characters long ({_LONGEST_PREFIX} for a prefix).",
         )
-    check_uri(term)
+    check_uri(rows, term)
     _check_counts(term)
 
 
@@ -69,24 +69,27 @@ def model_list(given: str | Iterable[str] | None) -> str:
     return " ".join(pids)
 
 
-def check_uri(term: Term) -> None:
+def check_uri(rows: Rows, term: Term) -> None:
     breach = predicate_breach(term.uri, RELS_EXT)
     if breach and predicate_breach(term.uri, RELS_INT):
         raise Refusal(breach.code, breach.detail)
     # One namespace may begin with another, so terms of two ontologies can spell the same URI.
-    for alias, name in sql.rows(
-        "SELECT o.alias, t.name FROM ontology o CROSS JOIN term t "
-        "WHERE t.ontology_id = o.id AND t.name = substr(%s, length(o.namespace) + 1) "
-        "AND o.namespace || t.name = %s AND t.id <> %s",
-        [term.uri, term.uri, term.pk or 0],
-    ):
-        raise Refusal("exists", f"There is already a term {alias}:{name}. Choose another name.")
+    for other in set(rows.terms_at(term.uri)) - {term}:
+        raise Refusal("exists", f"There is already a term {other.ontology}:{other}. Choose another name.")
+
+
+def check_model(rows: Rows, model: ContentModel) -> None:
+    if model.style and model.style not in (styles := ledger().styles()):
+        raise Refusal("invalid", f"{model} has the style {quoted(model.style)}. The styles are {', '.join(styles)}.")
+    if model.relationship and not rows.terms_at(model.relationship):
+        raise Refusal(
+            "unknown-term", f"{model} places children by {quoted(model.relationship, 200)}, which is no term."
+        )
 
 
 def check_free(inverse: Term, term: Term) -> None:
     """Pairing never takes a term away from its partner unasked."""
-    partner = Term.objects.filter(inverse=inverse).exclude(pk=term.pk).first()
-    if partner:
+    if (partner := inverse.inverse) and partner != term:
         paired = "its own inverse" if partner == inverse else f"the inverse of {partner}"
         raise Refusal("in-use", f"{inverse} is already {paired}. Take that inverse off it first.")
 

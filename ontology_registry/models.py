@@ -20,6 +20,12 @@ RULE_MEANINGS = {
     "at_most": "One object may have no more such links than this.",
 }
 RULES = tuple(RULE_MEANINGS)
+RULE_TITLES = {
+    "subject_models": "Content model of the object",
+    "object_models": "Content model of the related object",
+    "at_least": "Least number of links",
+    "at_most": "Greatest number of links",
+}
 
 
 def join_name(prefix: str, term: str) -> str:
@@ -71,7 +77,7 @@ class Term(models.Model):
     object_models = models.TextField(blank=True, default="")
     at_least = models.IntegerField(null=True, blank=True)
     at_most = models.IntegerField(null=True, blank=True)
-    # Which of the flags, the rules and `inverse` an admin has set, comma-separated. Files leave those alone.
+    # The fields that an admin has set, comma-separated. Files leave those alone.
     chosen = models.TextField(blank=True, default="")
 
     class Meta:

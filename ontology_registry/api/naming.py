@@ -33,7 +33,10 @@ def named_inverse(name: str | None, term: Term, naming: dict[str, Any]) -> Term 
     if not name or not name.strip():
         return None
     own = _spellings(naming["ontology"], join_name(naming["prefix"], naming["term"]))
-    if registry.folded(name) in own:
+    # A bare name means its first term, wherever that one could be the inverse.
+    older = registry.current().find(name)
+    is_free = older and (older.id == term.inverse_id or not older.inverse)
+    if registry.folded(name) in own and not is_free:
         return term
     try:
         return term_row(name)

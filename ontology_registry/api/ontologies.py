@@ -8,7 +8,7 @@ from rest_framework.response import Response
 
 from ontology_registry.api import shapes
 from ontology_registry.models import Ontology
-from ontology_registry.revisions import ontology_row, revising
+from ontology_registry.revisions import ontology_row, revise, revising
 from rucore.access.actors import Actor
 from rucore.database import paging
 from rucore.rest.parameters import NoParameters, PageParameters, WriteParameters, page_size
@@ -37,7 +37,7 @@ class Ontologies(KeyedView):
     def post(self, request: Request) -> Response:
         """Create an ontology with no terms. A dry run answers 200."""
         given = self.parameters(shapes.NewOntologyParameters)
-        return Response(_save(self.actor, Ontology(), given), 200 if given.get("dry_run") else 201)
+        return Response(_save(self.actor, None, given), 200 if given.get("dry_run") else 201)
 
 
 @extend_schema(tags=["registry"])
@@ -54,7 +54,7 @@ class OneOntology(KeyedView):
     def patch(self, request: Request, alias: str) -> Response:
         """Change an ontology. A new namespace rewrites its terms' statements; `dry_run` says how many."""
         given = self.parameters(shapes.OntologyParameters)
-        return Response(_save(self.actor, ontology_row(alias), given))
+        return Response(_save(self.actor, ontology_row(alias).pk, given))
 
     @extend_schema(operation_id="delete_ontology", parameters=[WriteParameters], responses={204: None})
     def delete(self, request: Request, alias: str) -> Response:
@@ -65,10 +65,15 @@ class OneOntology(KeyedView):
         return Response(status=204)
 
 
-def _save(actor: Actor, ontology: Ontology, given: dict[str, Any]) -> dict[str, Any]:
-    with revising(actor, given.get("note") or "", dry_run=given.get("dry_run", False)) as revision:
-        revision.save_ontology(ontology, **{name: given[name] or "" for name in _FIELDS if name in given})
-    return _json(ontology) | shapes.revision_json(revision)
+def _save(actor: Actor, row_id: int | None, given: dict[str, Any]) -> dict[str, Any]:
+    fields = {name: given[name] or "" for name in _FIELDS if name in given}
+    revision, saved = revise(
+        actor,
+        lambda revision: revision.save_ontology(Ontology(pk=row_id), **fields),
+        given.get("note") or "",
+        dry_run=given.get("dry_run", False),
+    )
+    return _json(saved) | shapes.revision_json(revision)
 
 
 def _json(ontology: Ontology) -> dict[str, Any]:

@@ -11,7 +11,8 @@ from ontology_registry.api import shapes
 from ontology_registry.api.naming import named_inverse, naming_fields
 from ontology_registry.models import FLAGS, RULES, Term
 from ontology_registry.registry import Registry, TermInfo
-from ontology_registry.revisions import Revision, ontology_row, revising, term_row
+from ontology_registry.revisions import Revision, ontology_row, revise, revising, term_row
+from rucore.access.actors import Actor
 from rucore.database import paging
 from rucore.errors import Refusal
 from rucore.rest.parameters import NoParameters, WriteParameters, page_size
@@ -43,9 +44,7 @@ class Terms(KeyedView):
     def post(self, request: Request) -> Response:
         """Create a term. For a pair, create one half, then the other with `inverse`. A dry run answers 200."""
         given = self.parameters(shapes.TermParameters)
-        with revising(self.actor, given.get("note") or "", dry_run=given.get("dry_run", False)) as revision:
-            saved = _save(revision, Term(), None, given)
-        return Response(saved | shapes.revision_json(revision), 200 if revision.dry_run else 201)
+        return Response(_save(self.actor, None, given), 200 if given.get("dry_run") else 201)
 
 
 @extend_schema(tags=["registry"])
@@ -62,11 +61,7 @@ class OneTerm(KeyedView):
     @extend_schema(operation_id="change_term", request=shapes.TermParameters, responses=shapes.SavedTerm)
     def patch(self, request: Request, name: str) -> Response:
         """Change a term. A new name rewrites its statements; `dry_run` says how many."""
-        given = self.parameters(shapes.TermParameters)
-        with revising(self.actor, given.get("note") or "", dry_run=given.get("dry_run", False)) as revision:
-            now = _addressed(name, registry.current())
-            saved = _save(revision, term_row(now.uri), now, given)
-        return Response(saved | shapes.revision_json(revision))
+        return Response(_save(self.actor, name, self.parameters(shapes.TermParameters)))
 
     @extend_schema(operation_id="delete_term", parameters=[WriteParameters], responses={204: None})
     def delete(self, request: Request, name: str) -> Response:
@@ -84,7 +79,15 @@ def _addressed(name: str, terms: Registry) -> TermInfo:
         raise Refusal("not-found", refusal.detail) from None
 
 
-def _save(revision: Revision, term: Term, now: TermInfo | None, given: dict[str, Any]) -> dict[str, Any]:
+def _save(actor: Actor, name: str | None, given: dict[str, Any]) -> dict[str, Any]:
+    note, dry_run = given.get("note") or "", given.get("dry_run", False)
+    revision, saved = revise(actor, lambda revision: _change(revision, name, given), note, dry_run=dry_run)
+    return saved | shapes.revision_json(revision)
+
+
+def _change(revision: Revision, name: str | None, given: dict[str, Any]) -> dict[str, Any]:
+    now = None if name is None else _addressed(name, revision.before)
+    term = revision.rows.terms[now.id] if now else Term()
     if now and given.get("id", now.id) != now.id:
         raise Refusal("invalid", f"{now.name} has the ID {now.id}, which cannot be changed. Leave `id` out.")
     fields = naming_fields(given, now)
@@ -92,7 +95,7 @@ def _save(revision: Revision, term: Term, now: TermInfo | None, given: dict[str,
         fields["inverse"] = named_inverse(given["inverse"], term, fields)
     fields |= {name: given[name] or "" for name in ("label", "definition") if name in given}
     revision.save_term(term, **fields, **{name: given[name] for name in (*FLAGS, *RULES) if name in given})
-    terms = registry.current()
+    terms = revision.rows.registry()
     return _json(terms.by_uri[term.uri], terms)
 
 

@@ -4,12 +4,15 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import Any
 
-from rdflib import DC, DCTERMS, OWL, PROV, RDF, RDFS, SKOS, VANN, Graph, Literal, URIRef
+from rdflib import DC, DCTERMS, OWL, PROV, RDF, RDFS, SKOS, VANN, Graph, Literal, Namespace, URIRef
 from rdflib.term import Node
 
 from ontology_registry.files import namespaces, syntaxes
-from ontology_registry.files.vocabulary import FLAG_PROPERTIES, REGISTRY, Property, Vocabulary
+from ontology_registry.files.suggestions import pairs_in
+from ontology_registry.files.vocabulary import FLAG_PROPERTIES, REGISTRY, RULE_PROPERTIES, Property, Vocabulary
+from ontology_registry.folding import fold
 from ontology_registry.models import join_name, split_name
 from rucore import limits
 from rucore.errors import Refusal, quoted
@@ -20,10 +23,14 @@ _KINDS = [RDF.Property, *(OWL[f"{kind}Property"] for kind in (*_OWL_KINDS, "Asym
 _SAID_OF_PROPERTIES = (OWL.inverseOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
 _INVERSE_OF = (OWL.inverseOf, URIRef("https://schema.org/inverseOf"), URIRef("http://schema.org/inverseOf"))
 _OBO_DEFINITION = URIRef("http://purl.obolibrary.org/obo/IAO_0000115")
+_MADS = Namespace("http://www.loc.gov/mads/rdf/v1#")
 # Each in order of preference.
-_LABELS = (RDFS.label, SKOS.prefLabel)
-_DEFINITIONS = (SKOS.definition, _OBO_DEFINITION, PROV.definition, RDFS.comment, DCTERMS.description, DC.description)
-_TITLES = (DCTERMS.title, DC.title, RDFS.label)
+_LABELS = (RDFS.label, SKOS.prefLabel, _MADS.authoritativeLabel)
+_DEFINITIONS = (
+    *(SKOS.definition, _OBO_DEFINITION, PROV.definition, _MADS.definitionNote),
+    *(RDFS.comment, DCTERMS.description, DC.description),
+)
+_TITLES = (DCTERMS.title, DC.title, RDFS.label, _MADS.authoritativeLabel)
 _NOT_TEXT = re.compile("[\x00-\x08\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -44,13 +51,16 @@ def read_vocabulary(data: bytes, namespace: str = "") -> Vocabulary:
     own = sorted(uri for uri in uris if namespaces.holds(namespace, uri))
     limits.ONTOLOGY_TERMS.check(len(own))
     inverses = _inverses(graph, own, warnings)
-    properties = []
+    properties, misnamed = [], []
     for uri in own:
         if is_name(name := uri.removeprefix(namespace)):
             properties.append(_property(graph, URIRef(uri), name, inverses.get(uri)))
         else:
-            warnings.append(f"{quoted(name)} is left out: it is not an XML name, so no RELS-EXT could state it.")
-    return Vocabulary(namespace, _title(graph, namespace), _alias(parsed.graph, namespace), properties, warnings)
+            why = "it is not an XML name, so no RELS-EXT could state it"
+            misnamed.append((quoted(name), f"{quoted(name)} is left out: {why}."))
+    pairs = pairs_in(graph, namespace, [described.name for described in properties if not described.inverse])
+    warnings += fold(misnamed)
+    return Vocabulary(namespace, _title(graph, namespace), _alias(parsed.graph, namespace), properties, warnings, pairs)
 
 
 def _resolved(graph: Graph, base: str) -> Graph:
@@ -84,19 +94,26 @@ def _inverses(graph: Graph, uris: Iterable[str], warnings: list[str]) -> dict[st
         if isinstance(one, URIRef) and isinstance(other, URIRef):
             stated[str(one)].add(str(other))
             stated[str(other)].add(str(one))
-    found = {}
+    found, doubtful = {}, []
     for uri in uris:
         if len(partners := sorted(stated[uri])) > 1:
             listed = " and ".join(quoted(partner, 200) for partner in partners[:5])
-            warnings.append(f"{quoted(uri, 200)} has several inverses, {listed}. Choose one on its page.")
+            doubtful.append(
+                (quoted(uri, 200), f"{quoted(uri, 200)} has several inverses, {listed}. Choose one on its page.")
+            )
         elif partners and len(stated[partners[0]]) == 1:
             found[uri] = partners[0]
+    warnings += fold(doubtful)
     return found
 
 
 def _property(graph: Graph, node: URIRef, name: str, inverse: str | None) -> Property:
     values = {flag: str(graph.value(node, predicate)).lower() for flag, predicate in FLAG_PROPERTIES.items()}
-    flags = {flag: value == "true" for flag, value in values.items() if value in ("true", "false")}
+    flags: dict[str, Any] = {flag: value == "true" for flag, value in values.items() if value in ("true", "false")}
+    for rule, predicate in RULE_PROPERTIES.items():
+        text = _wording(graph, node, [predicate])
+        if text and (rule.endswith("_models") or re.fullmatch("[0-9]{1,18}", text)):
+            flags[rule] = text if rule.endswith("_models") else int(text)
     prefix, term = (_wording(graph, node, [REGISTRY[part]]) for part in ("prefix", "term"))
     if join_name(prefix, term) != name:
         prefix, term = split_name(name)

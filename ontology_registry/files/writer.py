@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from rdflib import DCTERMS, OWL, RDF, RDFS, VANN, Graph, Literal, URIRef
 
-from ontology_registry.files.vocabulary import FLAG_PROPERTIES, REGISTRY
+from ontology_registry.files.vocabulary import FLAG_PROPERTIES, REGISTRY, RULE_PROPERTIES
 from ontology_registry.models import Ontology, Term
 
 
@@ -47,6 +47,9 @@ def _add_term(graph: Graph, term: Term) -> None:
         graph.add((node, OWL.inverseOf, URIRef(term.inverse.uri)))
     for flag, predicate in FLAG_PROPERTIES.items():
         graph.add((node, predicate, Literal(getattr(term, flag))))
+    for rule, predicate in RULE_PROPERTIES.items():
+        if (value := getattr(term, rule)) not in (None, ""):
+            graph.add((node, predicate, Literal(value)))
 
 
 def _add_texts(graph: Graph, node: URIRef, texts: dict[URIRef, str]) -> None:

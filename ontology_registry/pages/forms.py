@@ -4,12 +4,21 @@ from typing import Any
 
 from django import forms
 
-from ontology_registry.models import FLAG_MEANINGS, FLAG_TITLES, FLAGS, Ontology, Term
+from ontology_registry.alterations import ITSELF
+from ontology_registry.models import (
+    FLAG_MEANINGS,
+    FLAG_TITLES,
+    FLAGS,
+    RULE_MEANINGS,
+    RULE_TITLES,
+    RULES,
+    Ontology,
+    Term,
+)
 from ontology_registry.registry import Registry
 
-# Neither can be an alias or a URI.
+# It can be neither an alias nor a URI.
 NEW = "+"
-ITSELF = "="
 
 
 def word(label: str, help_text: str = "", **options: Any) -> forms.CharField:
@@ -43,13 +52,25 @@ class TermForm(forms.Form):
             self.fields[flag] = forms.BooleanField(
                 label=FLAG_TITLES[flag], help_text=meaning, required=False, initial=getattr(Term(), flag)
             )
+        for rule, meaning in RULE_MEANINGS.items():
+            self.fields[rule] = (
+                word(RULE_TITLES[rule], f"{meaning} Write PIDs with spaces between.", required=False)
+                if rule.endswith("_models")
+                else forms.IntegerField(label=RULE_TITLES[rule], help_text=meaning, required=False, min_value=0)
+            )
 
     @staticmethod
     def initial_for(term: Term) -> dict[str, Any]:
-        return {"lead": term.prefix} | {name: getattr(term, name) for name in ("term", "definition", *FLAGS)}
+        return {name: getattr(term, name) for name in ("prefix", "term", "definition", *FLAGS, *RULES)}
 
     def flags(self) -> list[forms.BoundField]:
         return [self[flag] for flag in FLAGS]
+
+    def rules(self) -> list[forms.BoundField]:
+        return [self[rule] for rule in RULES]
+
+    def has_rules(self) -> bool:
+        return any(field.value() not in (None, "") for field in self.rules())
 
     def term_fields(self) -> dict[str, Any]:
         return {"prefix" if name == "lead" else name: value for name, value in self.cleaned_data.items()}

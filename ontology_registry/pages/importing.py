@@ -1,15 +1,15 @@
 """Uploading an ontology file, previewing it, and loading it."""
 
-from django.contrib import messages
 from django.core import signing
 from django.http import HttpResponse
 from django.urls import reverse
 
+from ontology_registry.aliases import free_alias
 from ontology_registry.files.loading import load
 from ontology_registry.files.reader import read_vocabulary
 from ontology_registry.files.vocabulary import Vocabulary
 from ontology_registry.models import Ontology
-from ontology_registry.pages.aliases import free_alias
+from ontology_registry.pages.confirming import announce
 from ontology_registry.pages.forms import UploadForm
 from rucore import limits
 from rucore.errors import Refusal
@@ -37,25 +37,27 @@ def import_ontology(request: PageRequest) -> HttpResponse:
 
 def _load(request: PageRequest, vocabulary: Vocabulary, alias: str, *, dry_run: bool) -> HttpResponse:
     """Load for real only what has been previewed: after a refusal, the next press shows the preview."""
-    dry_run = dry_run or "previewed" not in request.POST
-    accepted, note = request.POST.getlist("pair_with"), request.POST.get("note", "")
+    previewed = "" if dry_run else request.POST.get("previewed", "")
+    accepted, note = request.POST.getlist("pair_with") if previewed else [], request.POST.get("note", "")
     # The form carries what the file says, so that any node can take the next step.
     context = {"vocabulary": signing.dumps(vocabulary, salt=_SALT, compress=True), "alias": alias}
     try:
-        loaded = load(request.actor, vocabulary, alias, accept=() if dry_run else accepted, note=note, dry_run=dry_run)
+        loaded = load(
+            request.actor, vocabulary, alias, accept=accepted, note=note, dry_run=not previewed, previewed=previewed
+        )
     except Refusal as refusal:
         return show(request, "registry/import_preview.html", context | {"refusal": refusal}, status=422)
-    if dry_run:
+    if not previewed:
         is_new = not Ontology.objects.filter(namespace=vocabulary.namespace).exists()
         return show(request, "registry/import_preview.html", {**context, "loaded": loaded, "is_new": is_new})
-    messages.success(request, f"Loaded {loaded}")
+    announce(request, loaded.revision, f"Loaded {loaded}")
     return go(request, reverse("registry", query={"ontology": loaded.ontology.alias}))
 
 
 def _carried(signed: str) -> Vocabulary:
     try:
         return Vocabulary.from_list(signing.loads(signed, salt=_SALT))
-    except signing.BadSignature:
+    except (signing.BadSignature, ValueError):
         raise Refusal("invalid", "This preview is out of date. Nothing was loaded; upload the file again.") from None
 
 

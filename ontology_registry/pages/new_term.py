@@ -7,10 +7,11 @@ from django.http import HttpResponse
 from django.urls import reverse
 
 from ontology_registry import registry
+from ontology_registry.aliases import free_alias
+from ontology_registry.alterations import ITSELF
 from ontology_registry.models import Ontology, Term, split_name
-from ontology_registry.pages.aliases import free_alias
 from ontology_registry.pages.confirming import attempt, status_of
-from ontology_registry.pages.forms import ITSELF, NEW, OntologyForm, PlaceForm, TermForm
+from ontology_registry.pages.forms import NEW, OntologyForm, PlaceForm, TermForm
 from ontology_registry.revisions import Revision, ontology_row, term_row
 from rucore.formats.identifiers import trimmed
 from rucore.formats.namespaces import RUCORE

@@ -4,12 +4,15 @@ from django.http import Http404, HttpResponse
 from django.urls import reverse
 from django.utils.http import content_disposition_header
 
+from ontology_registry.alterations import Alteration
 from ontology_registry.cautions import counted
 from ontology_registry.files.writer import SYNTAXES, write_ontology
-from ontology_registry.pages.confirming import attempt, digest, status_of
+from ontology_registry.pages.confirming import Shown, attempt, status_of
 from ontology_registry.pages.deleting import confirm_deletion
 from ontology_registry.pages.forms import OntologyForm
 from ontology_registry.revisions import ontology_row
+from ontology_registry.rows import ONTOLOGY
+from rucore.errors import Refusal
 from rucore.pages import PageRequest, go, page, show
 
 
@@ -18,14 +21,15 @@ def ontology_page(request: PageRequest, alias: str) -> HttpResponse:
     ontology = ontology_row(alias)
     initial = {name: getattr(ontology, name) for name in OntologyForm.base_fields}
     form = OntologyForm(request.POST or None, initial=initial)
-    result = None
+    shown, result = Shown(request, initial | {"id": ontology.pk}), None
     if form.is_valid():
-        result = attempt(
-            request, lambda revision: revision.save_ontology(ontology_row(alias), **form.cleaned_data), initial
-        )
+        if shown.edited({"id": ontology.pk}):
+            raise Refusal("stale", f"The alias {alias} now belongs to another ontology. Nothing was saved.")
+        edited = shown.edited(form.cleaned_data)
+        result = attempt(request, Alteration(ONTOLOGY, ontology.pk, edited), shown.warnings(edited))
         if result.saved:
-            return go(request, reverse("registry"))
-    context = {"ontology": ontology, "form": form, "seen": digest(initial), "result": result}
+            return go(request, result.job_url or reverse("registry"))
+    context = {"ontology": ontology, "form": form, "seen": shown.field, "result": result}
     return show(request, "registry/ontology.html", context, status=status_of(result, request))
 
 

@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from relationships.profiles.pages import views
+
+urlpatterns = [
+    path("registry/profiles/", views.preview, name="profiles"),
+    path("registry/profiles/offer/", views.offer, name="profile-offer"),
+    path("registry/profiles/download/", views.download, name="profile-download"),
+]

@@ -65,14 +65,29 @@ def matching_profiles() -> list[Profile]:
     return [profile for profile in shipped().values() if _uses_models(profile) or _uses_predicates(profile)]
 
 
+class Lessons(NamedTuple):
+    """What the registry has yet to learn of the site."""
+
+    sentence: str
+    predicates: int
+    halves: int
+
+
+def lessons(registry: Registry) -> Lessons | None:
+    matching = matching_profiles()
+    lacking = any(is_lacking(profile, registry) for profile in matching)
+    predicates, halves = sum(1 for _ in unknown_predicates(registry)), len(unstored_halves(registry))
+    if not (lacking or predicates or halves):
+        return None
+    sentence = site_sentence(matching) if lacking else "This site has ways of its own to link objects."
+    return Lessons(sentence, predicates, halves)
+
+
 def looks_like(registry: Registry) -> str:
     """A sentence for the end of a load, if a profile or proposed terms would make more of the store; else empty."""
+    found = lessons(registry)
     advice = "`rucore profile apply --detected --dry-run` shows what the registry can learn from it."
-    if lacking := [profile for profile in matching_profiles() if is_lacking(profile, registry)]:
-        return f"{site_sentence(lacking)} {advice}"
-    if any(unknown_predicates(registry)) or unstored_halves(registry):
-        return f"This site has ways of its own to link objects. {advice}"
-    return ""
+    return f"{found.sentence} {advice}" if found else ""
 
 
 def site_sentence(profiles: list[Profile]) -> str:

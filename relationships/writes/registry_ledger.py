@@ -1,11 +1,15 @@
 """The statements and the history, as the registry reaches them (`ontology_registry.ledger`)."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
+from ontology_registry.ledger import Entry, Progress
+from relationships.models import Change
 from relationships.store import statements
+from relationships.writes import drafts
 from relationships.writes.edit import Edit, editing
 from rucore.access.actors import Actor
+from rucore.database import sql
 from rucore.errors import Refusal
 from rucore.formats.identifiers import document_of
 from rucore.formats.rules import predicate_breach
@@ -14,14 +18,17 @@ from rucore.formats.rules import predicate_breach
 class RegistryEntry:
     def __init__(self, edit: Edit) -> None:
         self._edit = edit
-        self.change_id: int | None = None
 
-    def log(self, sentence: str) -> None:
-        self._edit.delta.registry.append(sentence)
+    def log(self, sentences: Sequence[str], headline: str, undoes: int | None) -> None:
+        self._edit.delta.registry += sentences
+        self._edit.sentence, self._edit.undoes = headline, undoes
 
     def rewrite(self, predicates: Mapping[str, str]) -> int:
-        edit, count = self._edit, 0
-        for old, new in predicates.items():
+        edit, count, total = self._edit, 0, sum(statements.usage(predicates).values())
+        # Where one term's new URI is another's old one, that other must move out first.
+        growing = any(len(new) > len(old) for old, new in predicates.items())
+        for old in sorted(predicates, key=len, reverse=growing):
+            new = predicates[old]
             for batch in statements.scan(old):
                 edit.remember(batch)
                 edit.prefetch(triple._replace(predicate=new) for triple in batch)
@@ -32,16 +39,34 @@ class RegistryEntry:
                     edit.insert(triple._replace(predicate=new), position)
                 count += len(batch)
                 edit.flush()
+                edit.progress(count, total)
         return count
+
+    def when_saved(self, step: Callable[[int], None]) -> None:
+        self._edit.under_lock(lambda: step(self._edit.change_id or self._edit.last_change + 1))
 
 
 class StatementLedger:
     def usage(self, predicates: Iterable[str], most: int | None = None) -> dict[str, int]:
         return statements.usage(predicates, most)
 
+    def used_since(self, change_id: int, predicates: Iterable[str]) -> set[str]:
+        last = Change.objects.get(pk=change_id).last_position_before
+        probe = f"SELECT 1 FROM statement WHERE predicate_id = %s AND position > {last} LIMIT 1"
+        used = [uri for uri, count in statements.usage(predicates, 1).items() if count]
+        return {uri for uri in used if sql.rows(probe, [statements.predicate_id(uri)])}
+
+    def styles(self) -> Sequence[str]:
+        return ("plain", "islandora-page", "islandora-issue", "islandora-compound", "chain")
+
     @contextmanager
     def entry(self, actor: Actor, note: str, dry_run: bool) -> Iterator[RegistryEntry]:
         with editing(actor, "registry", note, dry_run=dry_run) as edit:
-            entry = RegistryEntry(edit)
-            yield entry
-        entry.change_id = edit.change_id
+            yield RegistryEntry(edit)
+
+    def carry_out(
+        self, actor: Actor, note: str, dry_run: bool, work: Callable[[Entry], None], progress: Progress | None
+    ) -> None:
+        drafts.carry_out(
+            actor, "registry", lambda edit: work(RegistryEntry(edit)), note=note, dry_run=dry_run, progress=progress
+        )

@@ -1,3 +1,5 @@
+from ontology_registry.pages import confirming
+from relationships.jobs import worker
 from tests.forms import press, words
 
 TRANSCRIPT = {"term": "Transcript", "inverse-term": "TranscriptOf"}
@@ -47,13 +49,52 @@ def test_a_yes_counts_only_for_what_was_previewed(admin, api, store):
     assert store.changes() == 0
 
 
-def test_an_old_form_does_not_silently_undo_anothers_change(admin, api, store):
+def test_an_old_form_saves_only_what_was_edited(admin, api, store):
     old = page_of(admin, api, "hasPart")
-    store.flag("hasPart", follow_get=True)
-    asked = words(press(old, "Save", {"definition": "A piece."}))
-    assert "FollowGet is off" in asked
-    assert "Someone changed this after you opened it" in asked
-    assert api.read("/api/terms/hasPart")["follow_get"]
+    store.flag("hasPart", follow_get=True, term="Piece", at_most=3)
+    press(old, "Save", {"definition": "A piece."})
+    saved = api.read("/api/terms/hasPiece")
+    assert (saved["definition"], saved["follow_get"], saved["at_most"]) == ("A piece.", True, 3)
+
+
+def test_an_old_form_asks_before_it_replaces_anothers_words(admin, api, store):
+    old = page_of(admin, api, "hasPart")
+    store.flag("hasPart", definition="Theirs.")
+    asked = press(old, "Save", {"definition": "Mine."})
+    assert "Someone changed its definition after you opened it" in words(asked)
+    assert api.read("/api/terms/hasPart")["definition"] == "Theirs."
+    press(asked, "Confirm and save")
+    assert api.read("/api/terms/hasPart")["definition"] == "Mine."
+
+
+def test_rules_are_set_shown_and_cleared(admin, manager, api):
+    rules = {"subject_models": "lib:book, info:fedora/lib:issue", "object_models": "lib:page", "at_most": "0"}
+    saved = press(page_of(admin, api, "hasPart"), "Save", rules)
+    term = api.read("/api/terms/hasPart")
+    assert [term[name] for name in (*rules, "at_least")] == [["lib:book", "lib:issue"], ["lib:page"], 0, None]
+    assert "lib:book lib:issue" in words(page_of(manager, api, "hasPart"))
+    assert "is not a PID" in words(press(saved, "Save", {"object_models": "page"}))
+    assert "at least 2 and at most 0" in words(press(saved, "Save", {"at_least": "2"}))
+
+    press(saved, "Save", dict.fromkeys(rules, ""))
+    assert [api.read("/api/terms/hasPart")[name] for name in rules] == [[], [], None]
+
+
+def test_a_large_rename_is_a_job_that_checks_its_preview_again(admin, api, store, monkeypatch):
+    monkeypatch.setattr(confirming, "MOST_REWRITTEN_AT_ONCE", 1)
+    store.link("a hasPart b", "a hasPart c", "a hasMember b", "a hasMember c")
+    pages = [
+        press(press(page_of(admin, api, name), "Save", {"term": new}), "Confirm and save")
+        for name, new in (("hasPart", "Piece"), ("hasMember", "Fellow"))
+    ]
+    assert store.stated()[0] == "a hasPart b"
+    store.flag("hasMember", term="Peer")
+    while worker.work_once():
+        pass
+    done, stale = (words(admin.get(page.wsgi_request.path)) for page in pages)
+    assert "Rewrote 2 statements." in done
+    assert "changed since the preview" in stale
+    assert store.stated()[:4] == ["a hasPiece b", "a hasPiece c", "a hasPeer b", "a hasPeer c"]
 
 
 def test_a_symmetric_term_stays_so_when_it_is_saved(admin, api):
