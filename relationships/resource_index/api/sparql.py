@@ -17,6 +17,7 @@ from relationships.resource_index.parser.parsing import READ_ONLY
 from relationships.resource_index.results import streaming
 from relationships.resource_index.results.w3c import GRAPH_FORMATS, TABLE_FORMATS, ResultFormat, formats_for
 from rucore.errors import Refusal, quoted
+from rucore.rest import decoding
 from rucore.rest.parameters import Text, validated
 from rucore.rest.views import KeyedView, single_values
 
@@ -37,6 +38,7 @@ class SparqlParameters(serializers.Serializer):
 
 class SparqlView(KeyedView):
     rights = {"GET": "query", "POST": "query"}
+    takes_basic = True
 
     @extend_schema(operation_id="sparql_get", parameters=[SparqlParameters], responses=_ANSWERS)
     def get(self, request: Request) -> HttpResponseBase:
@@ -52,9 +54,9 @@ class SparqlView(KeyedView):
         if plain.content_type == _UPDATE:
             raise Refusal("invalid", READ_ONLY)
         if plain.content_type == _QUERY:
-            return self._answer({"query": _decoded(plain.body, plain.encoding or "UTF-8")})
+            return self._answer({"query": decoding.decoded(plain.body, decoding.charset_of(plain), "The query")})
         if plain.content_type == _FORM and not plain.body.lstrip().startswith(b"{"):
-            return self._answer(_wanted(QueryDict(plain.body, encoding=plain.encoding)))
+            return self._answer(_wanted(decoding.form_of(plain)))
         if plain.content_type not in (_FORM, "multipart/form-data", "application/json"):
             raise Refusal("invalid", f"Send the query as {_QUERY}, or as the field `query` of a form.", status=415)
         return self._answer(self.body())
@@ -82,13 +84,6 @@ def _wanted(given: QueryDict) -> dict[str, Any]:
     if "format" in kept:
         kept.setlist("format", kept.getlist("format")[:1])
     return single_values(kept)
-
-
-def _decoded(body: bytes, charset: str) -> str:
-    try:
-        return body.decode(charset)
-    except (UnicodeError, LookupError):
-        raise Refusal("invalid", f"The query is not valid {quoted(charset)} text. Send it as UTF-8.") from None
 
 
 def _format(offered: Sequence[ResultFormat], named: str | None, accepted: Sequence[MediaType]) -> ResultFormat:
