@@ -14,6 +14,7 @@ from relationships.resource_index.results import streaming
 from relationships.resource_index.results.fedora import format_named
 from rucore import limits
 from rucore.errors import Refusal, quoted
+from rucore.rest.decoding import form_of
 
 Parameters = dict[str, str]
 
@@ -22,7 +23,7 @@ Parameters = dict[str, str]
 def risearch(request: FedoraRequest) -> HttpResponseBase:
     """Fedora's `flush` and `stream` need nothing done: no write is ever pending, and a long answer always streams."""
     # As in a servlet, the first of several values counts, and the URL's come first.
-    given = {name: values[0] for source in (request.POST, request.GET) for name, values in source.lists()}
+    given = {name: values[0] for source in (form_of(request), request.GET) for name, values in source.lists()}
     if not given:
         return redirect("query")
     query = _query(given).narrowed(distinct=_is_on(given, "distinct"), limit=_limit(given))
