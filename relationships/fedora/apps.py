@@ -7,12 +7,12 @@ class FedoraConfig(AppConfig):
 
     @property
     def background_commands(self) -> list[list[str]]:
-        from relationships.fedora.link.connection import linked_url
+        from relationships.fedora.link.calls import Fedora
 
         if not settings.FEDORA_URL:
             return []
-        # A mistyped address stops the server from starting, rather than these from running.
-        linked_url()
+        # A mistyped setting stops the server from starting, rather than these from running.
+        Fedora().close()
         return [["fedora", "push", "--watch"], ["fedora", "pull", "--watch"]]
 
     def ready(self) -> None:

@@ -33,6 +33,8 @@ class Link(models.Model):
     outage = models.TextField(blank=True)
     outage_seen = models.DateTimeField(null=True)
     pull_problem = models.TextField(blank=True)
+    # Since Fedora was last known to have been restarted.
+    failed_searches = models.IntegerField(db_default=0, default=0)
 
     class Meta:
         db_table = "fedora_link"
@@ -125,6 +127,23 @@ class Remote(models.Model):
 
     def __str__(self) -> str:
         return str(self.pid)
+
+
+class Damage(models.Model):
+    """What no search of Fedora may match: a PID, or the beginning of one and `*`."""
+
+    name = IdentifierField(max_length=65, primary_key=True)
+    problem = models.TextField()
+    # By Fedora's clock. Null once a search for later changes has met it.
+    found = models.DateTimeField(null=True)
+    # Reading it failed too, so a read that succeeds shows that it has been mended.
+    unreadable = models.BooleanField(default=False)
+
+    class Meta:
+        db_table = "fedora_damage"
+
+    def __str__(self) -> str:
+        return str(self.name)
 
 
 class Lease(models.Model):

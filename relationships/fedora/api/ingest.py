@@ -53,6 +53,7 @@ def ingest(request: FedoraRequest, pid: str) -> HttpResponse:
             _create_empty(edit, request, pid)
         else:
             _load(edit, root, pid)
+        lengths.check(edit.record(pid))
     location = answers.object_url(base_url(request), pid)
     return HttpResponse(pid, "application/octet-stream", 201, headers={"Location": location})
 
@@ -81,7 +82,6 @@ def _load(edit: Edit, root: Element, pid: str) -> None:
         names = quoted(", ".join(lost), 200)
         raise no_content_held(f"ingest {names}. To keep only their descriptions, use `rucore ingest`")
     _check(root, found)
-    lengths.check(record)
     if found.triples:
         edit.actor.require("add")
     edit.load(record._replace(modified=edit.time, dc=with_identifier(record.dc, pid)), found.triples)

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from relationships.fedora.link.connection import Failure, Hiccup
 from relationships.fedora.link.copies import Copy
+from rucore import limits
 from rucore.formats import xml
 from rucore.formats.foxml import read_foxml
-from rucore.formats.foxml.versions import DATASTREAM, HELD, VERSION, parse_date
+from rucore.formats.foxml.versions import DATASTREAM, HELD, READ, VERSION, parse_date
 from rucore.formats.identifiers import normal_pid
 from rucore.formats.records import DatastreamInfo
 from rucore.formats.xml import BadXml, Element
@@ -59,13 +60,12 @@ def stored_object(answer: bytes, pid: str, content: Callable[[str], bytes | None
     root = _root(answer, "digitalObject")
     if normal_pid(root.get("PID", "")) != pid:
         raise Failure(f"Fedora answered with another object when asked for {pid}.")
-    holders = {holder.get("ID"): holder for holder in root.iterchildren(DATASTREAM) if holder.get("ID") in HELD}
+    holders = {holder.get("ID"): holder for holder in root.iterchildren(DATASTREAM) if holder.get("ID") in READ}
     fetch = cache(content)
 
     def find(name: str) -> bytes | None:
         dsid = name.removeprefix(f"{pid}+").partition("+")[0]
-        # Fedora only redirects to the content of group R, and no other server is ever asked.
-        return fetch(dsid) if dsid in holders and holders[dsid].get("CONTROL_GROUP") != "R" else None
+        return fetch(dsid) if dsid in holders and _is_worth_asking(holders[dsid], name) else None
 
     found = read_foxml(root, find_content=find)
     copy = Copy(found.record._replace(origin="fedora"), list(dict.fromkeys(found.triples)))
@@ -78,6 +78,16 @@ def stored_object(answer: bytes, pid: str, content: Callable[[str], bytes | None
     }
     dc = {"DC": next(note.detail for note in found.notes if note.code == "dc-unread")} if found.dc_unread else {}
     return Reading(copy, copy.unreadable | dc, alternate_ids)
+
+
+def _is_worth_asking(holder: Element, version_name: str) -> bool:
+    if holder.get("ID") in HELD:
+        # Fedora only redirects to the content of group R, and no other server is ever asked.
+        return holder.get("CONTROL_GROUP") != "R"
+    # A site may have a film under an ID of which we keep only short texts.
+    sizes = [v.get("SIZE", "") for v in holder.iterchildren(VERSION) if version_name.endswith(f"+{v.get('ID')}")]
+    is_large = any(size.isdecimal() and (len(size) > 18 or int(size) > limits.LITERAL_BYTES.value) for size in sizes)
+    return holder.get("CONTROL_GROUP") == "M" and not is_large
 
 
 def _root(answer: bytes, name: str) -> Element:

@@ -8,11 +8,23 @@ from urllib.parse import quote
 
 from django.conf import settings
 
-from relationships.fedora.link import answers
+from relationships.fedora.link import answers, dublin_core
 from relationships.fedora.link.answers import Listed, Reading
-from relationships.fedora.link.connection import Absent, Connection, Failure, Hiccup, Outage, ServerError, Stale
+from relationships.fedora.link.connection import (
+    Absent,
+    AccountRefused,
+    Connection,
+    Denied,
+    Failure,
+    Hiccup,
+    Outage,
+    SearchFailed,
+    ServerError,
+    Stale,
+)
 from relationships.fedora.link.copies import Copy
 from rucore.errors import Refusal
+from rucore.formats import kept
 from rucore.formats.foxml import content_not_held, write_dc, write_foxml
 from rucore.formats.foxml.versions import HELD
 from rucore.formats.identifiers import uri_of
@@ -25,6 +37,7 @@ T = TypeVar("T")
 # Fedora gives no more than this, unless it is set up to.
 PAGE = 100
 RETRY_SECONDS = (0.1, 0.5)
+SYSTEM_OBJECT = "fedora-system:FedoraObject-3.0"
 
 
 class Fedora(Connection):
@@ -45,14 +58,34 @@ class Fedora(Connection):
         except Failure as failure:
             raise Outage(str(failure)) from None
 
+    def check_account(self) -> None:
+        """Where API-A is open, only a management call shows that the password is wrong."""
+        try:
+            self.ask("GET", f"{_path(SYSTEM_OBJECT)}/objectXML", {})
+        except Denied as denied:
+            raise AccountRefused(f"Fedora refuses the user name or password. {denied}") from None
+        except Failure:
+            return
+
+    def check_all(self) -> str:
+        """Fedora's version, if it answers and takes our account."""
+        try:
+            version = _retrying(self.version)
+        except Failure as failure:
+            if isinstance(failure, Denied):
+                self.check_account()
+            raise Outage(str(failure)) from None
+        self.check_account()
+        return version
+
     def patiently(self, work: Callable[[], T]) -> T:
         """Repeat work after a hiccup. If it still fails, raise `Outage` should the whole server be at fault."""
         try:
             return _retrying(work)
         except (Outage, Stale):
             raise
-        except Failure:
-            self.check()
+        except Failure as failure:
+            self.check_all() if isinstance(failure, Denied) else self.check()
             raise
 
     # Reading.
@@ -63,11 +96,17 @@ class Fedora(Connection):
     def find(self, query: str) -> Iterator[list[Listed]]:
         fields = dict.fromkeys(("pid", "cDate", "mDate"), "true")
         params = {"query": query, **fields, "maxResults": PAGE, "resultFormat": "xml"}
-        page, token = self.patiently(lambda: answers.search_page(self.ask("GET", "objects", params)))
+        page, token = self.patiently(lambda: self._search_page(params))
         yield page
         while token:
-            page, token = answers.search_page(self.ask("GET", "objects", params | {"sessionToken": token}))
+            page, token = self._search_page(params | {"sessionToken": token})
             yield page
+
+    def _search_page(self, params: dict[str, Any]) -> tuple[list[Listed], str]:
+        try:
+            return answers.search_page(self.ask("GET", "objects", params))
+        except (Absent, ServerError) as failure:
+            raise SearchFailed(str(failure), failure.answer) from None
 
     def read_if_there(self, pid: str) -> Reading | None:
         withheld: list[str] = []
@@ -105,7 +144,7 @@ class Fedora(Connection):
         return answers.pid_list(self.ask("POST", "objects/nextPID", params))
 
     def ingest(self, copy: Copy, message: str) -> None:
-        """DC, the statements and datastreams that are only addresses go; no other content is held here."""
+        """Datastreams whose content is not held here are left out."""
         lacking = content_not_held(copy.record)
         # Fedora takes the latest-dated version as current, so one from a clock that runs ahead would hide later ones.
         streams = [
@@ -139,16 +178,27 @@ class Fedora(Connection):
         self.ask("POST", f"{_path(triple.pid)}/relationships/new", params)
 
     def write(self, found: Reading, wanted: Copy, dsid: str, message: str) -> None:
-        """Write DC or a RELS datastream, unless it has changed since it was found."""
+        """Write a datastream that is held here, unless it has changed since it was found."""
         pid, stream = wanted.record.pid, found.stream(dsid)
-        body = write_dc(wanted.record.dc) if dsid == "DC" else write_rels(pid, dsid, wanted.document(dsid))
-        usual = new_datastream(dsid, self.clock)
+        path = f"{_path(pid)}/datastreams/{dsid}"
+        usual = (kept.new_whole if dsid in kept.WHOLE else new_datastream)(dsid, self.clock)
+        if dsid in kept.WHOLE:
+            body = wanted.record.text_of(dsid) or ""
+        elif dsid != "DC":
+            body = write_rels(pid, dsid, wanted.document(dsid))
+        elif stream and "DC" not in found.unreadable:
+            body = dublin_core.with_values(self.ask("GET", f"{path}/content", {}), wanted.record.dc)
+        else:
+            body = write_dc(wanted.record.dc)
         params: dict[str, Any] = {"mimeType": (stream and stream.mime_type) or usual.mime_type, "logMessage": message}
         if stream:
             params |= {"lastModifiedDate": timestamp(stream.created), "altIDs": found.alternate_ids.get(dsid, [])}
         else:
-            params |= {"controlGroup": "X", "dsLabel": usual.label, "formatURI": usual.format_uri}
-        self.ask("PUT" if stream else "POST", f"{_path(pid)}/datastreams/{dsid}", params, body, usual.mime_type)
+            params |= {"controlGroup": usual.control_group, "dsLabel": usual.label, "formatURI": usual.format_uri}
+        self.ask("PUT" if stream else "POST", path, params, body, usual.mime_type)
+
+    def drop(self, pid: str, dsid: str, message: str) -> None:
+        self.ask("DELETE", f"{_path(pid)}/datastreams/{dsid}", {"logMessage": message})
 
 
 def _path(pid: str) -> str:

@@ -12,16 +12,23 @@ import httpx
 from django.conf import settings
 
 from rucore import limits
+from rucore.config import environment
 from rucore.errors import Refusal, quoted
 
 log = logging.getLogger(__name__)
 
 # A whole answer may take this many times as long as the wait for any part of it.
 _ANSWER_TIMEOUTS = 4
+_UNTRUSTED = " If your own authority signed its certificate, name that authority's in RUCORE_FEDORA_CA_FILE."
 
 
 class Failure(Exception):
     """Fedora did not do what was asked. The message is for people, and never holds the password."""
+
+    def __init__(self, message: str = "", answer: str = "") -> None:
+        super().__init__(message)
+        # The start of Fedora's own words, which are not for showing.
+        self.answer = answer
 
 
 class Hiccup(Failure):
@@ -44,7 +51,19 @@ class Outage(Failure):
     """The server as a whole cannot be used, so there is no point in trying other objects."""
 
 
-_KINDS: dict[int, type[Failure]] = {404: Absent, 409: Stale, 500: ServerError}
+class Denied(Failure):
+    """Status 401 or 403."""
+
+
+class AccountRefused(Outage):
+    """Denied even for an object that every Fedora has."""
+
+
+class SearchFailed(Failure):
+    """Fedora began a search and could not finish it. `damage` says why that must not simply be repeated."""
+
+
+_KINDS: dict[int, type[Failure]] = {401: Denied, 403: Denied, 404: Absent, 409: Stale, 500: ServerError}
 
 
 def as_failure(error: BaseException, pid: str) -> Failure:
@@ -75,6 +94,17 @@ def shown_address() -> str:
         return ""
 
 
+def _trusting() -> ssl.SSLContext:
+    context = ssl.create_default_context()
+    if path := environment.text("RUCORE_FEDORA_CA_FILE"):
+        try:
+            context.load_verify_locations(path)
+        except OSError as error:
+            why = "it holds no certificate in PEM form" if isinstance(error, ssl.SSLError) else error.strerror
+            raise Refusal("invalid", f"RUCORE_FEDORA_CA_FILE names {quoted(path, 300)}, but: {why}.") from None
+    return context
+
+
 class Connection:
     """Threads may share one."""
 
@@ -92,7 +122,7 @@ class Connection:
             limits=httpx.Limits(max_connections=None),
             # The password goes to the linked server alone: through no proxy, and after no redirect.
             trust_env=False,
-            verify=ssl.create_default_context() if url.scheme == "https" else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
+            verify=_trusting() if url.scheme == "https" else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
         )
 
     def close(self) -> None:
@@ -111,14 +141,16 @@ class Connection:
         except httpx.TimeoutException:
             raise Failure(f"Fedora did not answer {asked} within {self.seconds:g} seconds.") from None
         except httpx.ConnectError as error:
-            raise Outage(f"Fedora cannot be reached at {self.address}: {error}.") from None
+            hint = _UNTRUSTED if "CERTIFICATE_VERIFY_FAILED" in str(error) else ""
+            raise Outage(f"Fedora cannot be reached at {self.address}: {error}.{hint}") from None
         except httpx.HTTPError as error:
             raise Hiccup(f"The connection to Fedora broke during {asked} ({type(error).__name__}).") from None
         self.clock = _time_of(response)
         if response.is_success:
             return content
         failure = _KINDS.get(response.status_code, Hiccup if response.is_server_error else Failure)
-        raise failure(f"Fedora answered {response.status_code} to {asked}. {self._explain(response, content)}".strip())
+        message = f"Fedora answered {response.status_code} to {asked}. {self._explain(response, content)}"
+        raise failure(message.strip(), content[:20_000].decode(errors="replace"))
 
     def _read(self, response: httpx.Response) -> bytes:
         deadline = time.monotonic() + self.seconds * _ANSWER_TIMEOUTS

@@ -6,14 +6,15 @@ notes make one write, and using a note twice does no harm.
 
 import json
 from collections.abc import Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from relationships.fedora.link.copies import Copy
 from relationships.writes.restating import DOCUMENTS
+from rucore.formats import kept
 from rucore.formats.identifiers import document_of
 from rucore.formats.records import DC_ELEMENTS, DcValue, Record
-from rucore.formats.triples import Triple
+from rucore.formats.triples import Literal, Triple
 
 T = TypeVar("T")
 
@@ -25,6 +26,8 @@ class Touched:
     statements: set[Triple] = field(default_factory=set)
     dc: set[DcValue] = field(default_factory=set)
     properties: set[str] = field(default_factory=set)
+    # Datastreams that are kept whole.
+    texts: set[str] = field(default_factory=set)
     # RELS datastreams that were unreadable, and so may be replaced whole.
     repaired: set[str] = field(default_factory=set)
     # If the object was made or brought back here, its createdDate, by which we know it again in Fedora.
@@ -41,6 +44,7 @@ class Touched:
         self.statements.update(map(Triple.from_list, note.get("statements", ())))
         self.dc.update(DcValue(*value) for value in note.get("dc", ()))
         self.properties.update(note.get("properties", ()))
+        self.texts.update(note.get("texts", ()))
         self.repaired.update(note.get("repaired", ()))
         self.created.update(note.get("created", ()))
 
@@ -48,6 +52,7 @@ class Touched:
         self.properties.update(name for name in PROPERTIES if getattr(before, name) != getattr(after, name))
         for element in DC_ELEMENTS:
             self.dc |= changed(_values(before, element), _values(after, element))
+        self.texts.update(dsid for dsid in kept.WHOLE if before.text_of(dsid) != after.text_of(dsid))
         self.repaired |= {broken.dsid for broken in before.unreadable} - {broken.dsid for broken in after.unreadable}
 
     def documents(self) -> set[str]:
@@ -89,6 +94,8 @@ def merged(theirs: Copy, ours: Copy, touched: Touched) -> Copy:
     ]
     if dc != grouped_dc(record):
         record = record._replace(dc=tuple(dc))
+    for dsid in touched.texts:
+        record = _with_our_text(record, ours.record, dsid)
     triples = []
     for dsid in DOCUMENTS:
         if dsid not in touched.documents() or dsid in ours.unreadable:
@@ -99,6 +106,47 @@ def merged(theirs: Copy, ours: Copy, touched: Touched) -> Copy:
         else:
             triples += overlaid(theirs.document(dsid), ours.document(dsid), touched.statements)
     return Copy(record, triples)
+
+
+def _with_our_text(theirs: Record, ours: Record, dsid: str) -> Record:
+    if theirs.text_of(dsid) == ours.text_of(dsid):
+        return theirs
+    streams = [s for s in theirs.datastreams if s.dsid != dsid] + [s for s in ours.datastreams if s.dsid == dsid]
+    texts = [t for t in theirs.texts if t.dsid != dsid] + [t for t in ours.texts if t.dsid == dsid]
+    return theirs._replace(datastreams=tuple(streams), texts=tuple(sorted(texts)))
+
+
+def not_taken(theirs: Copy, ours: Copy, touched: Touched) -> list[str]:
+    """The parts of Fedora's copy that lack our edits. White space does not count, since Fedora lays XML out afresh."""
+    theirs, ours = _squeezed_copy(theirs), _squeezed_copy(ours)
+    statements = {_squeezed_triple(triple) for triple in touched.statements}
+    dc = {value._replace(value=_squeezed(value.value)) for value in touched.dc}
+    wanted = merged(theirs, ours, replace(touched, statements=statements, dc=dc))
+    return [
+        *(name for name in PROPERTIES if getattr(wanted.record, name) != getattr(theirs.record, name)),
+        *["DC"] * (grouped_dc(wanted.record) != grouped_dc(theirs.record)),
+        *(dsid for dsid in DOCUMENTS if wanted.document(dsid) != theirs.document(dsid)),
+        *(dsid for dsid in touched.texts if wanted.record.text_of(dsid) != theirs.record.text_of(dsid)),
+    ]
+
+
+def _squeezed_copy(copy: Copy) -> Copy:
+    record = copy.record
+    # Fedora adds the PID as an identifier by itself.
+    dc = [
+        value._replace(value=_squeezed(value.value)) for value in record.dc if value[:2] != ("identifier", record.pid)
+    ]
+    record = record._replace(label=_squeezed(record.label), owner=_squeezed(record.owner), dc=tuple(dict.fromkeys(dc)))
+    return Copy(record, list(dict.fromkeys(map(_squeezed_triple, copy.triples))))
+
+
+def _squeezed_triple(triple: Triple) -> Triple:
+    value = triple.object
+    return triple._replace(object=value._replace(text=_squeezed(value.text))) if isinstance(value, Literal) else triple
+
+
+def _squeezed(text: str) -> str:
+    return " ".join(text.split())
 
 
 def says_the_same(one: Copy, other: Copy) -> bool:
@@ -113,9 +161,9 @@ def grouped_dc(record: Record) -> list[DcValue]:
 def _essence(copy: Copy) -> tuple[object, ...]:
     record = copy.record
     return (
-        *(getattr(record, name) for name in (*PROPERTIES, "created", "unreadable", "properties")),
+        *(getattr(record, name) for name in (*PROPERTIES, "created", "unreadable", "properties", "texts")),
         [value for value in grouped_dc(record) if value != DcValue("identifier", record.pid)],
-        {stream for stream in record.datastreams if stream.dsid not in ("DC", *DOCUMENTS)},
+        {stream for stream in record.datastreams if stream.dsid not in ("DC", *DOCUMENTS, *kept.whole_texts(record))},
         *map(copy.document, DOCUMENTS),
     )
 

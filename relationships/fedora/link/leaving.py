@@ -3,7 +3,7 @@
 from django.conf import settings
 
 from relationships.fedora.link import leases, outbox, pids, pull, push
-from relationships.fedora.models import Lease, Link, Note, Remote, ReservedPid, Tombstone, Waiting
+from relationships.fedora.models import Damage, Lease, Link, Note, Remote, ReservedPid, Tombstone, Waiting
 from rucore.errors import Refusal
 
 
@@ -18,5 +18,5 @@ def unlink(*, force: bool) -> None:
                 "or add --force to keep the edits here and never send them.",
             )
         pids.count_on_alone()
-        for model in (Note, Waiting, Tombstone, Remote, ReservedPid, Lease, Link):
+        for model in (Note, Waiting, Tombstone, Remote, Damage, ReservedPid, Lease, Link):
             model.objects.all().delete()

@@ -11,8 +11,9 @@ from typing import Any
 
 from django.conf import settings
 
+from relationships.fedora.link import lengths
 from relationships.fedora.link.copies import Copy
-from relationships.fedora.link.differences import Touched, changed
+from relationships.fedora.link.differences import PROPERTIES, Touched, changed
 from relationships.fedora.models import Note, Tombstone, is_linked
 from relationships.models import Change
 from relationships.store.statements import Placed
@@ -70,6 +71,11 @@ def note_edit(edit: Edit, **_: Any) -> None:
             # Its own statements stay with it in Fedora, ready for an undo.
             notes[pid] = Touched(properties={"state"})
             purged.append(Copy(before, removed[pid]))
+    # A file is loaded as it is found. Such an object then waits, with the reason.
+    if edit.action != "ingest":
+        for pid, (before, after) in records.items():
+            if after:
+                lengths.check(after, notes[pid].properties if before or pid in graves else PROPERTIES)
     if purged:
         _bury(edit, purged)
     leave({pid: touched for pid, touched in notes.items() if touched}, edit.last_change + 1, edit.time)

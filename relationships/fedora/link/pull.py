@@ -9,17 +9,19 @@ from django.conf import settings
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
-from relationships.fedora.link import listing, outbox
+from relationships.fedora.link import damage, outbox
 from relationships.fedora.link.answers import Reading
 from relationships.fedora.link.calls import Fedora
 from relationships.fedora.link.connection import Failure, Outage, as_failure
 from relationships.fedora.link.differences import Touched
 from relationships.fedora.link.leases import Tenure
+from relationships.fedora.link.listing import Listing
 from relationships.fedora.link.storing import Pulled, store
 from relationships.fedora.models import Link, Remote, Waiting
 from rucore.database import sql
 from rucore.errors import Refusal
 from rucore.formats.records import timestamp
+from rucore.objects import storage
 from rucore.objects.models import DigitalObject
 
 JOB = "pull"
@@ -41,14 +43,21 @@ class Pull:
     def __init__(self, fedora: Fedora, tenure: Tenure, progress: Progress = lambda *_: None) -> None:
         self.fedora, self.tenure, self.progress = fedora, tenure, progress
         self.result = Pulled()
+        # Once all have been listed, an object that was not among them is known to be purged.
+        self.has_swept = False
 
     def run(self, *, sweep: bool = True, allow_purges: bool = False) -> Pulled:
         """Without `sweep`, only recent changes are looked for. A failure of the whole pull is in the result too."""
         try:
-            self.fedora.check()
+            self.fedora.check_all()
             # What an interrupted pull had found comes first, since listing a large repository takes long.
             self._read()
-            self._list(sweep, allow_purges)
+            try:
+                self._list(sweep, allow_purges)
+            except Failure as failure:
+                if not isinstance(failure, Outage):
+                    self._read()
+                raise
             self._read()
             _refuse_vanishing()
         except Outage as outage:
@@ -60,6 +69,7 @@ class Pull:
         else:
             counted = {"only_here": only_here().count()} if sweep else {}
             Link.record(outage="", pull_problem="", pulled=timezone.now(), pull_tried=timezone.now(), **counted)
+        self.result.failed |= damage.problems()
         return self.result
 
     def _list(self, sweep: bool, allow_purges: bool) -> None:
@@ -69,15 +79,19 @@ class Pull:
             link.sweep += 1
             Link.record(sweep=link.sweep)
         count = 0
-        for page in listing.pages(self.fedora, since):
-            listing.remember(page, link.sweep)
-            count += len(page)
+
+        def listed(more: int) -> None:
+            nonlocal count
+            count += more
             self.progress("Listing", count, None)
             self.tenure.keep()
+
+        Listing(self.fedora, since, link.sweep, listed).run()
         Link.record(listed=began)
         if since is None:
             Link.record(next_sweep=timezone.now() + timedelta(seconds=(time.monotonic() - started) / SWEEP_SHARE))
             _doubt_unlisted(link.sweep, allow_purges)
+            self.has_swept = True
 
     def _read(self) -> None:
         total, done = Remote.objects.filter(to_read=True).count(), 0
@@ -111,9 +125,27 @@ class Pull:
         for pid, future in reads.items():
             if future not in waiting and not isinstance(error := future.exception(), Outage):
                 found[pid] = as_failure(error, pid) if error else future.result()
-        store(found, turn, self.result)
+        store(found | self._not_purged([pid for pid, read in found.items() if read is None]), turn, self.result)
         if outage:
             raise outage
+
+    def _not_purged(self, absent: list[str]) -> dict[str, Failure]:
+        """Of the objects held here that Fedora did not give, those that may only have lost their files."""
+        unlistable = damage.unlistable() if absent else ()
+        doubted = storage.labels(pid for pid in absent if not self.has_swept or pid.startswith(unlistable))
+        kept = {}
+        for pid in doubted:
+            try:
+                if not Listing(self.fedora, None, Link.current().sweep, self._keep_lease).is_purged(pid):
+                    kept[pid] = Failure("Fedora has lost its file.")
+            except Outage:
+                raise
+            except Failure as failure:
+                kept[pid] = Failure(f"Fedora does not give it, and could not say whether it was purged. {failure}")
+        return kept
+
+    def _keep_lease(self, _: int) -> None:
+        self.tenure.keep()
 
 
 def _one_ahead(items: Iterator[_Batch]) -> Iterator[_Batch]:

@@ -10,7 +10,7 @@ from django.conf import settings
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from relationships.fedora.link import copies, outbox
+from relationships.fedora.link import copies, damage, outbox
 from relationships.fedora.link.calls import Fedora
 from relationships.fedora.link.connection import Failure, Outage, as_failure
 from relationships.fedora.link.copies import Copy
@@ -178,7 +178,7 @@ def _parcels(rows: dict[str, Waiting]) -> list[Parcel]:
     notes, here = outbox.unsent(rows), copies.stored(rows)
     graves = Tombstone.objects.in_bulk(rows.keys() - here.keys())
     known = set(Remote.objects.filter(pid__in=rows).values_list("pid", flat=True))
-    parcels = []
+    damaged, parcels = damage.problems(rows), []
     for pid, row in rows.items():
         grave = graves.get(pid)
         ours = _as_deleted(Copy.loads(grave.copy)) if grave else here.get(pid)
@@ -188,7 +188,7 @@ def _parcels(rows: dict[str, Waiting]) -> list[Parcel]:
             continue
         destroy = bool(grave and grave.destroy and settings.FEDORA_PURGE)
         fence = 0 < row.in_doubt < notes[pid].last_note
-        parcels.append(Parcel(ours, notes[pid], bool(grave), destroy, pid in known, fence))
+        parcels.append(Parcel(ours, notes[pid], bool(grave), destroy, pid in known, fence, damaged.get(pid, "")))
     return parcels
 
 

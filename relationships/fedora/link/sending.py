@@ -2,14 +2,16 @@
 
 import logging
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from datetime import timedelta
 
+from relationships.fedora.link import lengths
 from relationships.fedora.link.answers import Reading
 from relationships.fedora.link.calls import Fedora
 from relationships.fedora.link.connection import Failure, ServerError, Stale
 from relationships.fedora.link.copies import Copy
-from relationships.fedora.link.differences import PROPERTIES, grouped_dc, merged
+from relationships.fedora.link.differences import PROPERTIES, grouped_dc, merged, not_taken
 from relationships.fedora.link.outbox import Unsent
 from relationships.writes.restating import DOCUMENTS
 from rucore.errors import quoted
@@ -24,6 +26,9 @@ log = logging.getLogger(__name__)
 _TRIES_AFTER_409 = 8
 # Servlet containers refuse long addresses.
 _LONGEST_IN_ADDRESS = 500
+# Fedora tells the time in whole seconds.
+_CLOCK_SLACK = timedelta(seconds=2)
+_GARBLED = 'If the text is not ASCII, check that its Tomcat connector has URIEncoding="UTF-8".'
 _IMPLIED = (f"{MODEL}hasModel", "fedora-system:FedoraObject-3.0")
 
 
@@ -39,6 +44,8 @@ class Parcel:
     known: bool
     # An earlier write may still be on its way, with values since changed. Writing anyway makes its lock stale.
     fence: bool
+    # What is wrong with the object's files in Fedora, if anything is known to be.
+    damage: str = ""
     # Set once a write has been started.
     wrote: bool = False
 
@@ -80,7 +87,32 @@ class _Sending:
             self._destroy(found)
             return False
         self._update(found)
+        if self.parcel.wrote:
+            self._read_back()
         return True
+
+    def _read_back(self) -> None:
+        """Fedora can answer 200 to a write that does not become current, or whose text was garbled on the way."""
+        found = self.fedora.read(self.pid)
+        if not found:
+            raise Failure(f"Fedora took the write, but then did not have {self.pid}.")
+        if lacking := not_taken(found.copy, self.ours, self.touched):
+            for dsid in lacking:
+                self._refuse_later_version(found, dsid)
+            hint = _GARBLED if {"label", "owner"} & {*lacking} else found.withheld
+            raise Failure(f"Fedora took the write, but its {' and '.join(lacking)} then lacked it. {hint}".strip())
+
+    def _refuse_later_version(self, found: Reading, dsid: str) -> None:
+        stream = found.stream(dsid)
+        if stream and stream.created > self.fedora.clock + _CLOCK_SLACK:
+            raise Failure(
+                f"Fedora's {dsid} is dated {timestamp(stream.created)}, which is in the future by its own clock, so "
+                "a new version would not count. This is sent once that time has passed, or that version is purged."
+            )
+
+    def _refuse_long_values(self, names: Collection[str]) -> None:
+        if problem := lengths.problem(self.ours.record, names):
+            raise Failure(problem)
 
     def _writing(self) -> Fedora:
         if not self.may_write():
@@ -89,16 +121,24 @@ class _Sending:
         return self.fedora
 
     def _send_to_nothing(self) -> bool:
+        if self.parcel.damage:
+            raise Failure(self.parcel.damage)
         if self.parcel.purged:
             return False
         if self.touched.created or not self.parcel.known:
             self._ingest()
+            self._read_back()
             return True
-        if self.touched.properties or self.touched.dc or not self.touched.statements.isdisjoint(self.ours.triples):
-            raise Failure(f"{self.pid} has been purged in Fedora. Discard what is waiting, and it will go here too.")
+        touched = self.touched
+        if touched.properties or touched.dc or touched.texts or not touched.statements.isdisjoint(self.ours.triples):
+            raise Failure(
+                f"{self.pid} has been purged in Fedora, or has lost its file there. "
+                "If it was purged, discard what is waiting, and it will go here too."
+            )
         return False
 
     def _ingest(self) -> None:
+        self._refuse_long_values(PROPERTIES)
         try:
             self._writing().ingest(self.ours, self.message)
         except ServerError as error:
@@ -121,14 +161,24 @@ class _Sending:
         if found.copy.record.state != "Deleted":
             self._writing().modify(found.copy.record, {"state": "Deleted"}, self.message)
         self._writing().purge(self.pid, self.message)
+        if self.fedora.read_if_there(self.pid):
+            raise Failure(f"Fedora took the purge, but then still had {self.pid}.")
 
     def _update(self, found: Reading) -> None:
+        self._refuse_long_values(
+            {
+                name
+                for name in self.touched.properties
+                if getattr(found.copy.record, name) != getattr(self.ours.record, name)
+            }
+        )
         documents = [d for d in DOCUMENTS if d in self.touched.documents() and d not in self.ours.unreadable]
         for dsid in documents:
             found = self._start_document(found, dsid)
         theirs, fence = found.copy, self.parcel.fence
         wanted = merged(theirs, self.ours, self.touched)
         values = {name: getattr(wanted.record, name) for name in PROPERTIES if name in self.touched.properties}
+        values = {name: value for name, value in values.items() if not lengths.problem(wanted.record, [name])}
         # First, since any other write moves the date on which this one is locked.
         if values and (fence or any(getattr(theirs.record, name) != value for name, value in values.items())):
             self._writing().modify(theirs.record, values, self.message)
@@ -138,6 +188,14 @@ class _Sending:
         for dsid in documents:
             differs = wanted.document(dsid) != theirs.document(dsid) or dsid in theirs.unreadable
             if differs or (fence and found.stream(dsid)):
+                self._write(found, wanted, dsid)
+        for dsid in sorted(self.touched.texts):
+            text, had = wanted.record.text_of(dsid), theirs.record.text_of(dsid)
+            if found.stream(dsid) and had is None:
+                raise Failure(f"Fedora's {dsid} is not a text that can be read, so it is not written over.")
+            if text is None and had is not None:
+                self._writing().drop(self.pid, dsid, self.message)
+            elif text is not None and (fence or text != had):
                 self._write(found, wanted, dsid)
 
     def _start_document(self, found: Reading, dsid: str) -> Reading:
@@ -163,6 +221,9 @@ class _Sending:
         if dsid in found.unreadable and dsid not in self.touched.repaired:
             why = found.withheld or found.unreadable[dsid]
             raise Failure(f"Fedora's {dsid} cannot be read, so it is not written over. {why}")
+        # One that is not versioned is replaced, whatever its date.
+        if stream and stream.versionable:
+            self._refuse_later_version(found, dsid)
         try:
             self._writing().write(found, wanted, dsid, self.message)
         except ServerError as error:

@@ -8,7 +8,7 @@ from django.conf import settings
 from django.db.models import Min, QuerySet
 from django.utils import timezone
 
-from relationships.fedora.link import pids
+from relationships.fedora.link import damage, pids
 from relationships.fedora.link.connection import shown_address
 from relationships.fedora.models import Link, Remote, Waiting
 from rucore import limits
@@ -33,6 +33,11 @@ class Status:
     to_read: int
     unread: int
     reserved_pids: int
+    damaged: dict[str, str]
+
+    @property
+    def listing_problem(self) -> str:
+        return damage.STOPPED if damage.is_stopped(self.link) else ""
 
     def is_at_work(self) -> bool:
         """Whether this is about to change with nobody's help."""
@@ -49,11 +54,13 @@ class Status:
                 for w in failed()[:most]
             ],
             "unread": [{"pid": row.pid, "detail": row.problem} for row in unread()[:most]],
+            "damaged": [{"pid": name, "detail": problem} for name, problem in self.damaged.items()],
+            "failed_searches": self.link.failed_searches,
             "truncated": max(self.failed, self.unread) > most,
             "url": self.address or None,
             "waiting_since": self.waiting_since and timestamp(self.waiting_since),
             "last_pull": self.link.pulled and timestamp(self.link.pulled),
-            "pull_problem": self.link.pull_problem or None,
+            "pull_problem": self.listing_problem or self.link.pull_problem or None,
             "to_read": self.to_read,
             "only_here": self.link.only_here,
             "reserved_pids": self.reserved_pids,
@@ -71,4 +78,5 @@ def current() -> Status:
         to_read=Remote.objects.filter(to_read=True).count(),
         unread=unread().count(),
         reserved_pids=pids.in_stock(),
+        damaged=damage.problems(),
     )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from relationships.fedora.link import copies, outbox
+from relationships.fedora.link import copies, damage, outbox
 from relationships.fedora.link.answers import Reading
 from relationships.fedora.link.connection import Failure
 from relationships.fedora.link.copies import Copy
@@ -35,8 +35,12 @@ def store(found: Mapping[str, Reading | Failure | None], turn: int, result: Pull
         fresh = {pid: reading for pid, reading in found.items() if pid not in rows or rows[pid].turn <= turn}
         storing = _Storing(edit, list(fresh), result)
         now, sweep = Link.next_turn(), Link.current().sweep
+        damage.mended([pid for pid, read in fresh.items() if isinstance(read, Reading) and "DC" not in read.unreadable])
+        damaged = damage.problems(fresh)
         kept, gone = [], []
         for pid, reading in fresh.items():
+            if pid in damaged and not isinstance(reading, Reading):
+                reading = Failure(damaged[pid])
             if isinstance(reading, Failure):
                 result.failed[pid] = str(reading)
                 Remote.objects.filter(pid=pid).update(problem=str(reading))

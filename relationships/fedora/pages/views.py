@@ -5,11 +5,12 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.urls import reverse
 
-from relationships.fedora.link import outbox, pull, push, status
+from relationships.fedora.link import damage, habits, outbox, pull, push, status
 from relationships.fedora.models import Link, Remote, Waiting, is_linked
 from relationships.models import Change
 from rucore import limits
 from rucore.database import paging
+from rucore.database.snapshots import snapshot
 from rucore.errors import Refusal
 from rucore.formats.identifiers import parse_pid
 from rucore.objects import storage
@@ -25,13 +26,18 @@ def overview(request: PageRequest) -> HttpResponse:
         pull.ask_for_one()
         messages.success(request, "Sending and reading start in a moment.")
         return go(request, reverse("fedora-status"))
+    with snapshot():
+        return _overview(request)
+
+
+def _overview(request: PageRequest) -> HttpResponse:
     # The queue can be long, and what needs a person must not be lost in it.
     only_failed = request.GET.get("show") == "failed"
     rows, limit = status.failed() if only_failed else Waiting.objects.order_by("pid"), limits.PAGE_ROWS.value
     (after,) = paging.decode_cursor(request.GET.get("cursor"), str) or ("",)
     waiting = paging.take((([row.pid], row) for row in rows.filter(pid__gt=after)[: limit + 1]), limit)
-    unread = list(status.unread()[:limit])
     standing = status.current()
+    unread = list(status.unread().exclude(pid__in=standing.damaged)[:limit])
     context = {
         "status": standing,
         "is_at_work": standing.is_at_work(),
@@ -39,7 +45,11 @@ def overview(request: PageRequest) -> HttpResponse:
         "waiting": waiting,
         "only_failed": only_failed,
         "unread": unread,
-        "labels": storage.labels([row.pid for row in waiting.items] + [row.pid for row in unread]),
+        "more_unread": len(unread) == limit and standing.unread > limit,
+        "labels": storage.labels([*(row.pid for row in (*waiting.items, *unread)), *standing.damaged]),
+        "most_failed_searches": damage.MOST_FAILED_SEARCHES,
+        # Called only for the whole page, and not each time that a part refreshes itself.
+        "foreign_halves": habits.foreign_halves,
         "pull_seconds": settings.FEDORA_PULL_SECONDS,
         "purges_for_real": settings.FEDORA_PURGE,
     }

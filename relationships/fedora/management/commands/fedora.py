@@ -10,12 +10,13 @@ from django.core.management import CommandError, CommandParser
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from relationships.fedora.link import leases, leaving, outbox, pids, pull, push, status, watch
+from relationships.fedora.link import damage, habits, leases, leaving, outbox, pids, pull, push, status, watch
 from relationships.fedora.link.calls import Fedora
-from relationships.fedora.link.connection import Failure
+from relationships.fedora.link.connection import AccountRefused, Failure
 from relationships.fedora.link.on_demand import SECONDS
 from relationships.fedora.link.storing import Pulled
 from relationships.fedora.models import is_linked
+from rucore.database.snapshots import snapshot
 from rucore.errors import Refusal
 from rucore.formats.identifiers import parse_pid
 from rucore.terminal.commands import StoreCommand
@@ -33,6 +34,9 @@ class Command(StoreCommand):
         pulling.add_argument("--quick", action="store_true", help="look only for recent changes; finds no purges")
         pulling.add_argument("--all", action="store_true", help="read every object again, changed or not")
         pulling.add_argument("--allow-purges", action="store_true", help="go on even if most objects are gone")
+        pulling.add_argument(
+            "--restarted", action="store_true", help="Fedora has been restarted: forget failed searches and damage"
+        )
         pulling.add_argument("--watch", action="store_true", help=_WATCH)
         pushing = actions.add_parser("push", help="send all waiting edits now")
         pushing.add_argument("--missing", action="store_true", help="also ingest the objects that only this site has")
@@ -59,17 +63,21 @@ class Command(StoreCommand):
                     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
                     (watch.keep_pulling if action == "pull" else watch.keep_pushing)(fedora)
                 elif action == "pull":
-                    self.run_pull(fedora, options["quick"], options["all"], options["allow_purges"])
+                    self.run_pull(
+                        fedora, options["quick"], options["all"], options["allow_purges"], options["restarted"]
+                    )
                 else:
                     self.run_push(fedora, options["missing"])
 
-    def run_pull(self, fedora: Fedora, quick: bool, everything: bool, allow_purges: bool) -> None:
+    def run_pull(self, fedora: Fedora, quick: bool, everything: bool, allow_purges: bool, restarted: bool) -> None:
         if everything:
             pull.read_all_again()
         if leases.is_taken(pull.JOB):
             self.say("Another pull is running. Waiting for it to end; `rucore fedora status` shows what is left.")
         with leases.waited_for(pull.JOB) as tenure, self.progress() as progress:
-            pulled = pull.Pull(fedora, tenure, progress).run(sweep=not quick, allow_purges=allow_purges)
+            if restarted:
+                damage.forget()
+            pulled = pull.Pull(fedora, tenure, progress).run(sweep=restarted or not quick, allow_purges=allow_purges)
         if not pulled.stopped:
             self.restock(fedora)
         self.report_pull(pulled)
@@ -115,21 +123,35 @@ class Command(StoreCommand):
         self.stdout.write(f"Discarded. The next pull makes {pid} as Fedora has it.")
 
     def show_status(self, as_json: bool) -> None:
-        report: dict[str, Any] = status.current().as_json() | _ask_server()
+        server = _ask_server()
+        with snapshot():
+            warnings = list(map(str, habits.foreign_halves())) if is_linked() else []
+            report: dict[str, Any] = status.current().as_json() | server | {"warnings": warnings}
         if as_json:
             self.print_json(report)
-            return
+        else:
+            self.print_status(report)
+        if report["account_refused"]:
+            raise CommandError("")
+
+    def print_status(self, report: dict[str, Any]) -> None:
+        damaged = {row["pid"] for row in report["damaged"]}
         lines = [
             report["problem"] or f"Linked to Fedora {report['version']} at {report['url']}.",
             f"Objects waiting to be sent: {report['pending']:,}",
             *(f"  {row['pid']}: {row['detail']} (attempts: {row['attempts']})" for row in report["failed"]),
             f"Objects waiting to be read: {report['to_read']:,}",
-            *(f"  {row['pid']}: {row['detail']}" for row in report["unread"]),
+            *(f"  {row['pid']}: {row['detail']}" for row in report["unread"] if row["pid"] not in damaged),
+            damaged and f"Damaged in Fedora: {len(damaged):,}",
+            *(f"  {row['pid']}: {row['detail']}" for row in report["damaged"]),
+            report["failed_searches"]
+            and f"Failed searches: {report['failed_searches']} (listing stops at {damage.MOST_FAILED_SEARCHES})",
             report["truncated"] and "More have failed than are listed here (RUCORE_MAX_PAGE_ROWS).",
             f"Last complete pull: {report['last_pull'] or 'never'}",
             report["pull_problem"] and f"The latest pull stopped. {report['pull_problem']}",
             report["only_here"] and f"Objects that only this site has: {report['only_here']:,} (see push --missing)",
             f"PIDs in reserve: {report['reserved_pids']:,}",
+            *(f"Warning: {warning}" for warning in report["warnings"]),
         ]
         self.stdout.write("\n".join(filter(None, lines)))
 
@@ -153,11 +175,11 @@ class Command(StoreCommand):
             yield show
 
 
-def _ask_server() -> dict[str, str | None]:
+def _ask_server() -> dict[str, Any]:
     if is_linked() and not settings.FEDORA_URL:
-        return {"version": None, "problem": outbox.WITHOUT_ADDRESS}
+        return {"version": None, "problem": outbox.WITHOUT_ADDRESS, "account_refused": False}
     try:
         with Fedora(min(SECONDS, settings.FEDORA_TIMEOUT_SECONDS)) as fedora:
-            return {"version": fedora.version(), "problem": None}
+            return {"version": fedora.check_all(), "problem": None, "account_refused": False}
     except (Failure, Refusal) as error:
-        return {"version": None, "problem": str(error)}
+        return {"version": None, "problem": str(error), "account_refused": isinstance(error, AccountRefused)}

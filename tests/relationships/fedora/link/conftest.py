@@ -56,8 +56,8 @@ class Link:
     def push(self, *args, status=0):
         return self.run("push", *args, status=status)
 
-    def status(self):
-        return json.loads(self.run("status", "--json"))
+    def status(self, status=0):
+        return json.loads(self.run("status", "--json", status=status))
 
     def failures(self):
         return {row["pid"]: row["detail"] for row in self.status()["failed"]}

@@ -9,6 +9,8 @@ from urllib.parse import parse_qs, unquote, urlsplit
 
 import httpx
 
+from tests.relationships.fedora.link.habits import Habits
+
 # The calls of Fedora 3's REST API that the link may make, each with the parameters that it may use.
 DATASTREAM = {"mimeType", "logMessage"}
 KINDS = {
@@ -22,6 +24,7 @@ KINDS = {
     "POST /objects/PID/relationships/new": {"subject", "predicate", "object", "isLiteral", "datatype"},
     "GET /objects/PID/datastreams/DSID/content": set(),
     "POST /objects/PID/datastreams/DSID": DATASTREAM | {"controlGroup", "dsLabel", "formatURI"},
+    "DELETE /objects/PID/datastreams/DSID": {"logMessage"},
     "PUT /objects/PID/datastreams/DSID": DATASTREAM | {"lastModifiedDate", "altIDs"},
 }
 
@@ -71,14 +74,17 @@ class Proxy:
     "stall" neither pass it on nor answer; it is kept in `stalled`
     """
 
-    def __init__(self, upstream):
+    def __init__(self, upstream, tls=None):
         self.http = httpx.Client(base_url=upstream, trust_env=False, verify=False, timeout=60)
+        self.habits = Habits(self.http)
         self.released = threading.Event()
         self.unreal, self.spent_locks = [], set()
         self.reset()
         self.server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self.server.proxy = self
-        self.url = f"http://127.0.0.1:{self.server.server_port}/fedora"
+        if tls:
+            self.server.socket = tls.wrap_socket(self.server.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.server.server_port}/fedora"
         threading.Thread(target=self.server.serve_forever, args=(0.05,), daemon=True).start()
 
     def reset(self):
@@ -105,7 +111,7 @@ class Proxy:
         self.rule = rule
 
     def forward(self, request):
-        answer = self.http.request(request.method, request.target, headers=request.headers, content=request.body)
+        answer = self.habits.answer(request)
         if request.method == "PUT" and answer.is_success:
             self.spent_locks.add(request.lock)
         return answer
@@ -118,7 +124,12 @@ class Proxy:
         return [request for request in self.requests if request.writes and pid in (None, request.pid)]
 
     def reads(self):
-        return sorted(request.pid for request in self.requests if request.kind == "GET /objects/PID/objectXML")
+        """Apart from the one that tests the password."""
+        read = [request.pid for request in self.requests if request.kind == "GET /objects/PID/objectXML"]
+        return sorted(pid for pid in read if not pid.startswith("fedora-system:"))
+
+    def searches(self):
+        return [request.params["query"][0] for request in self.requests if request.kind == "GET /objects"]
 
 
 class _Handler(BaseHTTPRequestHandler):

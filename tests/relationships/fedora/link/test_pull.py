@@ -1,7 +1,7 @@
 import pytest
 from django.core.management import call_command
 
-from relationships.fedora.link import calls, pull
+from relationships.fedora.link import calls, listing, pull
 from relationships.fedora.link.calls import Fedora
 from relationships.fedora.link.storing import Pulled
 from relationships.fedora.link.storing import store as store_readings
@@ -94,6 +94,8 @@ def test_a_search_whose_token_is_lost_is_begun_again(fedora, link, proxy, monkey
 
 def test_a_listing_ends_even_if_no_token_ever_works(fedora, link, proxy, monkeypatch):
     monkeypatch.setattr(calls, "PAGE", 5)
+    monkeypatch.setattr(listing, "_IN_NAMESPACE", "t")
+    monkeypatch.setattr(listing, "_IN_ID", "n0123456789")
     fedora.create(*MANY)
     proxy.rule = lambda request: 500 if is_next_page(request) else None
     link.pull()

@@ -86,7 +86,14 @@ def test_a_sheet_of_200_parts_is_one_write_to_the_whole_and_none_the_second_time
     sheet = tmp_path / "parts.csv"
     sheet.write_text("\n".join(["pid,relationship,related", *(f"t:a,hasPart,{part}" for part in parts)]))
     # The parts themselves are taken as ingested, which spares 200 writes to the other site and 200 purges.
-    proxy.rule = lambda request: (201 if request.writes else 404) if request.pid in parts else None
+    ingested = {}
+
+    def keep_aside(request):
+        if request.pid in parts and request.writes:
+            ingested[request.pid] = httpx.Response(200, content=request.body)
+        return ingested.get(request.pid, 404) if request.pid in parts else None
+
+    proxy.rule = keep_aside
     for _ in range(2):
         call_command("apply", sheet)
         link.push()

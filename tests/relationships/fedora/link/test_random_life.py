@@ -1,4 +1,4 @@
-"""Random edits on both sides, faults and crashes always end with both sides equal and no edit lost.
+"""Random edits on both sides, faults, damage and crashes always end with both sides equal and no edit lost.
 
 The model is plain: of two edits to one thing, the later one holds. The other program keeps off what we have edited
 and not yet sent, since there ours holds whichever came first.
@@ -8,11 +8,12 @@ import os
 import random
 from concurrent.futures import wait
 from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from ontology_registry import registry
-from relationships.fedora.link import calls, pull, push
+from relationships.fedora.link import calls, listing, pull, push
 from relationships.fedora.models import Waiting
 from relationships.store import journal, statements
 from relationships.writes import descriptions, links
@@ -49,7 +50,7 @@ class Life:
 
     def edit_here(self):
         steps = [self.add] * 5 + [self.delete] * 3 + [self.describe, self.create, self.purge]
-        steps += [self.replace, self.undo, self.undo]
+        steps += [self.replace, self.undo, self.undo, self.name_a_long_owner]
         with suppress(Refusal):
             with editing(TESTER, "edit") as edit:
                 self.dice.choice(steps)(edit)
@@ -72,6 +73,9 @@ class Life:
     def describe(self, edit):
         word = f"word {len(self.changes)}"
         descriptions.describe(edit, self.dice.choice(self.pids), label=word, dc={"subject": [word]})
+
+    def name_a_long_owner(self, edit):
+        descriptions.describe(edit, self.dice.choice(self.pids), owner="o" * 65)
 
     def create(self, edit):
         self.pids.append(descriptions.create(edit, pid=f"t:new{len(self.pids)}", label="New"))
@@ -112,6 +116,15 @@ class Life:
         self.pids.append(self.in_fedora[-1])
         self.fedora.create(self.pids[-1])
 
+    def go_bad(self):
+        habits, pid = self.proxy.habits, self.dice.choice(self.in_fedora[:4])
+        if habits.damaged or habits.dated_ahead:
+            habits.damaged, habits.dated_ahead = {}, {}
+        elif self.dice.random() < 0.6:
+            habits.damaged[pid] = self.dice.choice(["lost", "lost", "corrupt", "lost-dc"])
+        else:
+            habits.dated_ahead[pid] = datetime.now(UTC) + timedelta(hours=2)
+
     def misbehave(self, request):
         fault = self.fault_dice.choice([None] * 14 + [500, 503, "cut", "drop", "drop", "late", "edit", "edit"])
         # An edit between our read and our write is the one that only the lock can save.
@@ -149,7 +162,7 @@ class Life:
     def step(self):
         steps = [self.edit_here] * 10 + [lambda: self.edit_there(self.dice)] * 3 + [self.push] * 3
         steps += [lambda: self.link.pull(*self.dice.choice([(), ("--quick",)]), status=None)] * 2
-        self.dice.choice([*steps, self.create_there, self.crash, self.deliver_late])()
+        self.dice.choice([*steps, self.create_there, self.crash, self.deliver_late, self.go_bad])()
 
 
 @pytest.mark.parametrize("seed", range(LIVES))
@@ -158,6 +171,9 @@ def test_both_sides_end_equal_with_every_edit(seed, fedora, link, proxy, setting
     monkeypatch.setattr(calls, "PAGE", 3)
     # With no second try, half of the lives see every fault reach the outbox.
     monkeypatch.setattr(calls, "RETRY_SECONDS", (0, 0) if seed % 2 else ())
+    monkeypatch.setattr(listing, "_IN_NAMESPACE", "t")
+    monkeypatch.setattr(listing, "_IN_ID", "abcdnt")
+    monkeypatch.setattr(listing.suspects, "_NUMBERS_AHEAD", 0)
     life = Life(seed, fedora, link, proxy)
     fedora.create(*life.in_fedora)
     link.pull()
@@ -165,11 +181,15 @@ def test_both_sides_end_equal_with_every_edit(seed, fedora, link, proxy, setting
     for _ in range(STEPS):
         life.step()
 
+    habits = proxy.habits
+    assert (habits.poisoned, habits.futile_versions) == (set(), 0)
+    assert habits.leaked <= 10
+    habits.damaged, habits.dated_ahead = {}, {}
     proxy.reset()
     link.push()
     while life.late:
         life.deliver_late()
-    link.pull()
+    link.pull("--restarted")
 
     assert (link.status()["pending"], link.status()["to_read"]) == (0, 0)
     here, there = storage.load(life.pids), fedora.pids()

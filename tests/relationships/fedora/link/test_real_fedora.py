@@ -8,7 +8,7 @@ import pytest
 
 from relationships.fedora.link import answers
 from relationships.fedora.link.calls import Fedora
-from relationships.fedora.link.connection import Absent, Failure, ServerError, Stale
+from relationships.fedora.link.connection import Absent, Denied, Failure, ServerError, Stale
 from relationships.store import statements
 from relationships.writes.edit import editing
 from rucore.formats.rels_reader import examine
@@ -61,7 +61,7 @@ def test_search_pages_and_their_token(recorded):
     [
         (17, ServerError, "own log"),
         (32, Stale, "is more recent than the request"),
-        (125, Failure, "RUCORE_FEDORA_PASSWORD"),
+        (125, Denied, "RUCORE_FEDORA_PASSWORD"),
         (128, Absent, "not found in low-level storage"),
     ],
 )
@@ -85,6 +85,7 @@ class Recorded:
         if request.pid != "demo:1":
             return None
         if request.writes:
+            self.content = request.body.decode()
             return answer(self.recorded[31])
         if request.path.endswith("XML"):
             return httpx.Response(200, text=self.xml)

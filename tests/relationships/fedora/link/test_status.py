@@ -42,7 +42,7 @@ def test_the_page_is_paged(failing, manager, monkeypatch):
 
 def test_the_queries_do_not_grow_with_what_is_waiting(failing, manager, store, django_assert_num_queries):
     store.create(*[f"n{number}" for number in range(30)])
-    with django_assert_num_queries(13):
+    with django_assert_num_queries(18):
         manager.get(reverse("fedora-status"))
     with django_assert_num_queries(5):
         fragment(manager, "t:a")
