@@ -9,6 +9,7 @@ FLAG_MEANINGS = {
     "stored": "The statement is written on the object. If off, it is only read off its inverse.",
     "membership": "The object is a member of the related object, which makes that a collection.",
     "hierarchical": "The object lies below the related object, and loops are refused.",
+    "absent_ok": "The related object is often kept elsewhere, as a user is, so Health does not miss it.",
 }
 FLAGS = tuple(FLAG_MEANINGS)
 # As the specification's table writes them: FollowGet.
@@ -72,6 +73,7 @@ class Term(models.Model):
     stored = models.BooleanField(default=True)
     membership = models.BooleanField(default=False)
     hierarchical = models.BooleanField(default=False)
+    absent_ok = models.BooleanField(default=False)
     # PIDs of content models, with spaces between.
     subject_models = models.TextField(blank=True, default="")
     object_models = models.TextField(blank=True, default="")

@@ -36,6 +36,7 @@ class TermInfo:
     stored: bool
     membership: bool
     hierarchical: bool
+    absent_ok: bool = False
     # The rules. No content models means any.
     subject_models: tuple[str, ...] = ()
     object_models: tuple[str, ...] = ()

@@ -52,6 +52,7 @@ class TermShape(serializers.Serializer):
     stored = _flag(FLAG_MEANINGS["stored"])
     membership = _flag(FLAG_MEANINGS["membership"])
     hierarchical = _flag(FLAG_MEANINGS["hierarchical"])
+    absent_ok = _flag(FLAG_MEANINGS["absent_ok"])
     subject_models = _models("subject_models")
     object_models = _models("object_models")
     at_least = _count("at_least")

@@ -53,10 +53,11 @@ class Plan:
 
     @property
     def warnings(self) -> list[str]:
-        """All but what `purges` says better. Nobody has a script that names a half which was only just made up."""
-        was = self.before.by_uri
-        made_up = {term.id for term in self.after.terms if not term.stored and term.uri not in was}
-        return self._cautions + Comparison(self.before, self.after, ignoring=made_up).of_names()
+        """All but what `purges` says better, and the names of new terms that nothing uses."""
+        new = [term for term in self.after.terms if term.uri not in self.before.by_uri]
+        usage = statements.usage((term.uri for term in new), 1)
+        unused = {term.id for term in new if not usage[term.uri]}
+        return self._cautions + Comparison(self.before, self.after, ignoring=unused).of_names()
 
     def report(self) -> dict[str, Any]:
         profiles = [
@@ -98,12 +99,12 @@ class Plan:
                 how = "in their collections" if term.membership else "below their parents"
                 example = f", as {use.subject} {'in' if term.membership else 'below'} {use.target}" * bool(use.subject)
                 yield f"Objects are shown {how} by {use.name}{example}: {counted(use.count, 'link')}."
-        for term in self._gaining("stored", False):
-            if term.uri in self.before.by_uri:
-                yield (
-                    f"A new link is written only as {self.after.name(term.inverse or '')}, as this site does it. "
-                    f"Health no longer misses {term.name}."
-                )
+        if unstored := [term for term in self._gaining("stored", False) if term.uri in self.before.by_uri]:
+            written = listed([self.after.name(term.inverse or "") for term in unstored])
+            yield (
+                f"A new link by {written} is written on that one object, as such a site does it. "
+                f"Health no longer misses {listed([term.name for term in unstored])}."
+            )
         if hidden := [term.name for term in self._gaining("index_independent", False)]:
             yield f"An object that states {listed(hidden)} is found through the related object, not by itself."
         if ruled := [uri for uri, term in self.after.ruled.items() if uri not in self.before.ruled]:
@@ -141,7 +142,8 @@ class _Use:
         links = [link for link in first_statements(stated, _LOOKED_AT_FOR_AN_EXAMPLE) if link.joins_objects]
         ends = [(link.subject, str(link.object))[:: 1 if stated == term.uri else -1] for link in links]
         labels = {pid: row.label for pid, row in storage.summaries({pid for pair in ends for pid in pair}).items()}
-        best = max(ends, key=lambda pair: sum(pid in labels for pid in pair), default=())
+        present = [pair for pair in ends if all(pid in labels for pid in pair)]
+        best = max(present, key=lambda pair: len({labels[pid] for pid in pair} - {""}), default=())
         return cls(registry.name(stated), counts[stated], *(named(pid, labels) for pid in best))
 
 

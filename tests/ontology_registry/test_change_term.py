@@ -105,3 +105,13 @@ def test_inverses_stay_mutual_and_stored_whatever_is_tried(api, steps):
         for term in terms.values():
             assert term.inverse is None or terms[term.inverse].inverse == term.uri
             assert term.stored or terms[term.inverse].stored
+
+
+@pytest.mark.parametrize("which", ["local:cites", "cites"])
+def test_a_term_whose_inverse_is_its_namesake_is_sent_back_unchanged(registrar, which):
+    registrar.create(name="cites", ontology="rel")
+    registrar.create(name="cites", inverse="rel:cites")
+    read = registrar.read(which)
+    assert registrar.change(which, **read)["change"] is None
+    assert registrar.read(which) == read
+    assert read["inverse"] not in (None, read["name"])

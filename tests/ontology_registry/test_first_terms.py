@@ -56,6 +56,7 @@ def test_only_the_listed_flags_differ_from_the_defaults(terms):
     holders, dependents = {"hasAnalytic", "hasSupplement"}, {"isAnalytic", "isSupplementOf"}
     members = {"isMemberOfCollection", "isMemberOf"}
     assert flipped == {
+        "absent_ok": set(),
         "follow_get": holders | dependents,
         "follow_delete": holders,
         "index_independent": dependents,

@@ -137,3 +137,19 @@ def test_fedoras_own_file_loads_onto_the_terms_that_exist(load, shared, alias):
     assert after["isPartOf"].label == "Is Part Of"
     for name, term in before.items():
         assert vars(after[name]) | {"label": "", "definition": ""} == vars(term) | {"definition": ""}
+
+
+def test_like_warnings_share_a_line_and_more_terms_take_no_more_queries(load, django_assert_max_num_queries):
+    text = "".join(f":p{number} owl:inverseOf <urn:x:q{number}> .\n" for number in range(300))
+    load(PREFIXES + text, "maps", "--namespace", MAPS)
+    with django_assert_max_num_queries(45):
+        said = load((PREFIXES + text).replace(MAPS, "urn:other:"), "other", "--namespace", "urn:other:").err
+    assert [line.count("The like holds for 299 more: p1, p10") for line in said.splitlines()] == [0, 1, 1]
+
+
+def test_published_roles_and_numbered_pairs_load(load, api, shared):
+    load(shared / "cases/roles.rdf", "roles")
+    load(shared / "cases/numbered-pairs.rdf", "museum", "--accept-pairs")
+    binder = api.read("/api/terms/bnd")
+    assert (binder["label"], binder["definition"]) == ("Binder", "One who binds an item")
+    assert api.read("/api/terms/P7_holds")["inverse"] == "P7i_sits_in"

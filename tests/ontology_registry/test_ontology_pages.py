@@ -100,3 +100,20 @@ def test_an_ontology_is_deleted_unless_it_is_in_use(admin, api, store):
     assert "Delete the ontology rucore and its 4 terms?" in words(asked)
     press(asked, "Delete")
     assert [ontology["alias"] for ontology in api.read_all("/api/ontologies")] == ["rel", "model"]
+
+
+def test_a_load_does_not_replace_words_that_its_preview_did_not_show(upload, store, api):
+    press(upload(TURTLE), "Load the ontology")
+    preview = upload(TURTLE.replace("smaller", "lesser"))
+    store.flag("hasInset", definition="Ours.")
+    assert "changed these terms since the preview" in words(press(preview, "Load the ontology"))
+    assert api.read("/api/terms/hasInset")["definition"] == "Ours."
+
+
+def test_an_old_form_keeps_a_new_namespace_and_an_old_yes_deletes_no_new_term(admin, api, registrar):
+    form, asked = (admin.get(f"/registry/ontologies/local/{action}") for action in ("", "delete/"))
+    registrar.change_ontology("local", namespace=MAPS)
+    registrar.create(name="cites")
+    press(form, "Save", {"title": "Ours"})
+    assert "nothing was deleted" in words(press(asked, "Delete"))
+    assert api.read("/api/ontologies/local") == {"alias": "local", "namespace": MAPS, "title": "Ours"}

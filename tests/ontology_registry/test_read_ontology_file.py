@@ -216,3 +216,31 @@ def test_more_terms_than_the_limit_are_refused_by_its_setting(monkeypatch):
     monkeypatch.setenv("RUCORE_MAX_ONTOLOGY_TERMS", "2")
     with pytest.raises(Refusal, match="RUCORE_MAX_ONTOLOGY_TERMS"):
         read_vocabulary(TURTLE.encode())
+
+
+def test_numbered_properties_pair_by_their_number():
+    names = ["P7_holds", "P7i_sits_in", "P8F.copies", "P8B.was_copied", "P81a_end", "P81b_begin", "P9_x", "P90i_y"]
+    assert suggest_pairs(names) == [("P7_holds", "P7i_sits_in"), ("P8F.copies", "P8B.was_copied")]
+
+
+@pytest.mark.parametrize(
+    ("text", "pairs"),
+    [
+        (":reviews a rdf:Property . :reviewedBy a rdf:Property .", []),
+        (":reviews a rdf:Property . :isReviewedBy a rdf:Property .", [("reviews", "isReviewedBy")]),
+        (":reviews rdfs:range :Book . :reviewedBy rdfs:domain :Book .", [("reviews", "reviewedBy")]),
+        (":prints a rdf:Property . :print a rdf:Property . :printedBy a rdf:Property .", []),
+        (":binds rdfs:range :Book . :bindedBy rdfs:domain :Person .", []),
+        (":hasKey rdfs:range :A . :keyOf rdfs:domain :B . :A rdfs:subClassOf :B .", [("hasKey", "keyOf")]),
+        (":hasKey rdfs:range rdfs:Literal . :keyOf a rdf:Property .", []),
+    ],
+)
+def test_a_pair_is_suggested_only_if_its_halves_join_the_same_things(text, pairs):
+    assert read_vocabulary((PREFIXES + text).encode()).likely_pairs == pairs
+
+
+def test_the_wording_of_a_mads_authority_is_read():
+    mads = "@prefix m: <http://www.loc.gov/mads/rdf/v1#> . "
+    text = ':bnd a rdf:Property ; m:authoritativeLabel "Relieur"@fr, "Binder"@en ; m:definitionNote "Binds books" .'
+    [binder] = read_vocabulary((PREFIXES + mads + text).encode()).properties
+    assert (binder.label, binder.definition) == ("Binder", "Binds books")

@@ -9,6 +9,7 @@ def test_a_term_has_its_names_inverse_and_flags(api):
     term = api.read("/api/terms/isAnalytic")
     assert term.pop("definition").startswith("This object is an annotation")
     assert term == {
+        "absent_ok": False,
         "id": 2,
         "name": "isAnalytic",
         "uri": "info:rucore/relations#isAnalytic",

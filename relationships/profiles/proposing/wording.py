@@ -97,7 +97,7 @@ def _across(words: list[str]) -> str:
     if "title" in words and "page" in words and "of" not in words[words.index("page") : words.index("title")]:
         return "title"
     found = [word for word in words if word in _ACROSS or word.startswith(_ACROSS_STEMS)]
-    if words[0] not in _INSIDE:
+    if words[0] not in ("contained", "aggregated"):
         found += [word for word in words if word in ("by", "from", "on", "with", "at", "for")]
     return next(iter(found), "")
 
