@@ -1,14 +1,18 @@
 """Django's settings, read from the environment. `docs/settings.md` describes each variable."""
 
+import re
 from pathlib import Path
 
 from django.utils.functional import lazy
 
 from rucore import limits
-from rucore.config import environment
+from rucore.config import environment, settings_file
+from rucore.config.campus import campus_settings
 from rucore.config.secret import stored_secret
-from rucore.database.config import database_settings
+from rucore.database.config import all_databases
 from rucore.serving.logs import has_traceback
+
+settings_file.load()
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 # A wheel carries templates and styles inside the package; a checkout keeps them beside it.
@@ -31,17 +35,23 @@ FEDORA_CONNECTIONS = environment.number("RUCORE_FEDORA_CONNECTIONS", 4)
 # The registry sits below the statements, so it reaches them, and the queue of jobs, by name.
 JOB_STARTER = "relationships.jobs.queue.start"
 REGISTRY_LEDGER = "relationships.writes.registry_ledger.StatementLedger"
+# Each yields figures for /metrics.
+GAUGES = ["relationships.jobs.gauges.read", "relationships.fedora.gauges.read"]
 
 DEBUG = False
 SECRET_KEY = environment.text("RUCORE_SECRET_KEY") or lazy(stored_secret, str)(DATA_DIR)
 ALLOWED_HOSTS = environment.words("RUCORE_ALLOWED_HOSTS") or ["localhost", "127.0.0.1", "[::1]"]
+
+PATH_PREFIX = environment.path_prefix("RUCORE_PATH_PREFIX")
+FORCE_SCRIPT_NAME = PATH_PREFIX or None
+SESSION_COOKIE_PATH = CSRF_COOKIE_PATH = f"{PATH_PREFIX}/"
 
 TLS_PROXY = environment.flag("RUCORE_TLS_PROXY")
 PROXY_COUNT = environment.number("RUCORE_PROXY_COUNT", 1)
 if TLS_PROXY:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
-    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_REDIRECT_EXEMPT = [f"^{re.escape(PATH_PREFIX[1:])}/?healthz$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
     SECURE_HSTS_INCLUDE_SUBDOMAINS = True
     # Joining the browsers' preload list binds a whole domain for years, so it is not ours to ask for.
@@ -77,10 +87,12 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "rucore.serving.logs.RequestLogMiddleware",
+    "rucore.serving.metrics.CountingMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "corsheaders.middleware.CorsMiddleware",
     "rucore.serving.gate.GateMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "rucore.serving.lanes.LaneMiddleware",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -115,20 +127,22 @@ TEMPLATES = [
     }
 ]
 
-DATABASES = {"default": database_settings(environment.text("RUCORE_DATABASE_URL"), DATA_DIR)}
+DATABASES = all_databases(environment.text("RUCORE_DATABASE_URL"), DATA_DIR)
+DATABASE_ROUTERS = ["rucore.database.config.SignInRouter"]
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 USE_I18N = False
 USE_TZ = True
 TIME_ZONE = environment.time_zone("RUCORE_TIME_ZONE")
 
-STATIC_URL = "/static/"
+STATIC_URL = f"{PATH_PREFIX}/static/"
 STATICFILES_DIRS = [ASSETS_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
 
 AUTH_USER_MODEL = "access.Person"
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
 AUTH_PASSWORD_VALIDATORS = [{"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"}]
+CAMPUS = campus_settings()
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
@@ -188,6 +202,7 @@ SPECTACULAR_SETTINGS = {
     "TITLE": "RUCore Relationships",
     "DESCRIPTION": "Add, delete, get and replace the relationships between digital objects.",
     "VERSION": "1",
+    "SERVERS": [{"url": PATH_PREFIX}] if PATH_PREFIX else [],
     "SCHEMA_PATH_PREFIX": "/api",
     "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
 }

@@ -3,6 +3,8 @@
 from django.urls import include, path, register_converter
 from django.urls.converters import StringConverter
 
+from rucore.serving.api.metrics import MetricsView
+
 
 class PidConverter(StringConverter):
     """A path segment, or the same after `info:fedora/`. The view says what is wrong with one that is no PID."""
@@ -13,6 +15,7 @@ class PidConverter(StringConverter):
 register_converter(PidConverter, "pid")
 
 urlpatterns = [
+    path("metrics", MetricsView.as_view()),
     path("", include("rucore.access.urls")),
     path("", include("ontology_registry.urls")),
     path("", include("relationships.api.urls")),

@@ -17,7 +17,7 @@ class Route(NamedTuple):
 
     @property
     def is_page(self):
-        return not self.path.startswith(("/api/", "/fedora/", "/healthz"))
+        return not self.path.startswith(("/api/", "/fedora/", "/healthz", "/metrics"))
 
 
 def routes(patterns=None):

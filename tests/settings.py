@@ -19,6 +19,8 @@ os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
 from rucore.settings import *  # noqa: E402, F403
 from rucore.settings import DATA_DIR, DATABASES  # noqa: E402
 
+# A test in this process rolls back one database. Sites that tests start keep sign-ins apart, as real ones do.
+DATABASES.pop("sign_ins", None)
 on_postgres = "RUCORE_DATABASE_URL" in os.environ
 DATABASES["default"]["TEST"] = {"NAME": f"test_{os.getpid()}" if on_postgres else str(DATA_DIR / "test.sqlite3")}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -13,7 +13,7 @@ from relationships.jobs import channel, kinds, uploads
 from relationships.jobs.channel import Progress
 from relationships.jobs.models import Job
 from rucore import limits
-from rucore.database import sql
+from rucore.database import sql, writers
 from rucore.database.opening import as_refusal
 
 logger = logging.getLogger(__name__)
@@ -60,6 +60,7 @@ class Watch:
 
 def run(job: Job) -> None:
     """A lost connection is let through, since the turn went with it: a worker will start the job again."""
+    writers.introduce(f"job {job.pk} ({job.kind})")
     # After a failed rollback Django connects afresh without a word.
     began_on = connection.connection
     with closing(Watch(job)) as watch:

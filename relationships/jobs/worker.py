@@ -11,6 +11,7 @@ from django.utils import timezone
 from relationships.jobs import channel, running
 from relationships.jobs.models import Job, UploadPart
 from rucore import limits
+from rucore.access import sign_ins
 from rucore.database import sql
 from rucore.database.beside import sole_turn
 
@@ -32,6 +33,7 @@ def work_for_ever() -> NoReturn:
                 pass
             if time.monotonic() >= next_pruning:
                 prune()
+                sign_ins.prune()
                 next_pruning = time.monotonic() + _SECONDS_BETWEEN_PRUNINGS
             in_trouble = False
         except Error as error:

@@ -29,3 +29,9 @@ class Actor(NamedTuple):
             raise Refusal("forbidden", f"The key {self.name} lacks this right: {lacking}. Ask an admin for it.")
         if lacking:
             raise Refusal("forbidden", "Your role does not allow this. An admin can change your role.")
+
+
+def limited(name: str, kind: str, rights: frozenset[str], within: str) -> Actor:
+    """An actor from its stored form. The registry, keys and people belong to no collection, so a limit bars them."""
+    pids = tuple(within.split())
+    return Actor(name, kind, rights - {"registry", ADMIN} if pids else rights, pids)

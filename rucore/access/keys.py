@@ -8,8 +8,9 @@ from datetime import datetime, timedelta
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
-from rucore.access.actors import RIGHTS, Actor
+from rucore.access.actors import RIGHTS, Actor, limited
 from rucore.access.models import ApplicationKey
+from rucore.access.within import stored
 from rucore.database import dialects, sql
 from rucore.errors import Refusal, quoted
 
@@ -26,7 +27,9 @@ def parse_rights(names: Iterable[str]) -> str:
     return ",".join(right for right in RIGHTS if right in wanted or "all" in wanted)
 
 
-def create_key(name: str, rights: Iterable[str], expires: datetime | None = None, *, secret: str = "") -> str:
+def create_key(
+    name: str, rights: Iterable[str], expires: datetime | None = None, *, secret: str = "", within: Iterable[str] = ()
+) -> str:
     """Make a key and return its secret, which is not kept."""
     name = name.strip()
     if not name or len(name) > 100 or not name.isprintable():
@@ -35,11 +38,21 @@ def create_key(name: str, rights: Iterable[str], expires: datetime | None = None
     try:
         with transaction.atomic():
             ApplicationKey.objects.create(
-                name=name, digest=_digest(secret), rights=parse_rights(rights), expires=expires
+                name=name, digest=_digest(secret), rights=parse_rights(rights), expires=expires, within=stored(within)
             )
     except IntegrityError:
         raise Refusal("exists", f"There is already a key named {name}. Revoke it, or use another name.") from None
     return secret
+
+
+@transaction.atomic
+def change_rights(key_id: int, given: set[str], taken: set[str]) -> None:
+    """Only these rights change, whatever someone else has done to the others meanwhile."""
+    key = ApplicationKey.objects.select_for_update().get(pk=key_id)
+    if not (rights := (set(key.right_list) | given) - taken):
+        raise Refusal("stale", f"The key {key} was changed elsewhere, and this would leave it no right. Look again.")
+    key.rights = parse_rights(rights)
+    key.save(update_fields=["rights"])
 
 
 def revoke_key(name: str) -> None:
@@ -51,18 +64,19 @@ def revoke_key(name: str) -> None:
 def authenticate(secret: str) -> Actor:
     with sql.prepared():
         found = sql.rows(
-            "SELECT id, name, rights, expires, last_used FROM application_key WHERE digest = %s AND revoked IS NULL",
+            "SELECT id, name, rights, within, expires, last_used FROM application_key "
+            "WHERE digest = %s AND revoked IS NULL",
             [_digest(secret.strip())],
         )
     if not found:
         raise Refusal("bad-key", "This key is unknown or has been revoked. Ask an admin for a new one.")
-    key_id, name, rights, expires, last_used = found[0]
+    key_id, name, rights, within, expires, last_used = found[0]
     now = timezone.now()
     if expires and sql.aware(expires) <= now:
         raise Refusal("bad-key", f"The key {name} has expired. Ask an admin for a new one.")
     if not last_used or now - sql.aware(last_used) > _LAST_USED_PRECISION:
         dialects.write_unless_busy("UPDATE application_key SET last_used = %s WHERE id = %s", [sql.moment(now), key_id])
-    return Actor(name, "key", frozenset(rights.split(",")))
+    return limited(name, "key", frozenset(rights.split(",")), within)
 
 
 def _digest(secret: str) -> str:

@@ -1,11 +1,15 @@
 """People and their roles."""
 
+from collections.abc import Iterable
+from typing import Any
+
 from axes.utils import reset as lift_lock
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 
 from rucore.access.models import Person
+from rucore.access.within import stored
 from rucore.errors import Refusal, quoted
 
 
@@ -19,16 +23,21 @@ def find_person(name: str) -> Person | None:
     return next((person for person in likely if person.username.lower() == wanted.lower()), None)
 
 
-def create_person(name: str, role: str, password: str) -> Person:
-    person = Person(username=Person.normalize_username(name.strip()), role=role)
+def create_person(name: str, role: str, password: str | None, within: Iterable[str] = ()) -> Person:
+    """With no password, the person signs in through the campus."""
+    username = Person.normalize_username(name.strip())
+    person = Person(username=username, role=role, within=stored(within), campus=password is None)
     try:
-        person.clean_fields(exclude=["password", "role"])
+        person.clean_fields(exclude=["password", "role", "campus_id"])
     except ValidationError:
         detail = f"{quoted(name)} cannot be a name. Use 1 to 150 letters, digits and @ . + - _, with no spaces."
         raise Refusal("invalid", detail) from None
     if known := find_person(name):
         raise _taken(known)
-    _take_password(person, password)
+    if password is None:
+        person.set_unusable_password()
+    else:
+        _take_password(person, password)
     try:
         with transaction.atomic():
             person.save()
@@ -45,13 +54,22 @@ def set_password(person: Person, password: str) -> None:
 
 
 @transaction.atomic
-def change_access(person: Person, role: str, is_active: bool) -> None:
+def change_access(person: Person, **changes: Any) -> None:
+    """Change any of `role`, `is_active`, `within` and `campus`, and leave the rest as it now is in the store."""
     # Locked, or two admins could each demote the other and leave none.
-    admins = list(Person.objects.filter(role="admin", is_active=True).select_for_update())
-    if admins == [person] and (role != "admin" or not is_active):
+    admins = list(Person.objects.filter(role="admin", is_active=True, within="").select_for_update())
+    person.refresh_from_db(from_queryset=Person.objects.select_for_update())
+    if "within" in changes:
+        changes["within"] = stored(changes["within"])
+    if "campus" in changes:
+        changes["campus_id"] = None
+    if changes.get("is_active") is False or (person.campus and changes.get("campus") is False):
+        changes["shut_outs"] = person.shut_outs + 1
+    for name, value in changes.items():
+        setattr(person, name, value)
+    if admins == [person] and (person.role != "admin" or not person.is_active or person.within):
         raise Refusal("in-use", f"{person} is the only admin. Make someone else an admin first.")
-    person.role, person.is_active = role, is_active
-    person.save(update_fields=["role", "is_active"])
+    person.save(update_fields=list(changes))
 
 
 def _take_password(person: Person, password: str) -> None:

@@ -79,7 +79,7 @@ class Reader:
         self.counts: Counter[str] = Counter()
         try:
             head = json.loads(self._packed.readline(_USUAL_LINE))
-            kind = head["format"]
+            kind, self.made = head["format"], str(head.get("made", ""))
             listed = head["migrations"] if kind == FORMAT else []
             self.migrations = {(str(app), str(name)) for app, name in listed if app not in RETIRED_APPS}
         except (*_DAMAGE, KeyError, TypeError):

@@ -9,6 +9,12 @@ def text(name: str, default: str = "") -> str:
     return os.environ.get(name, "").strip() or default
 
 
+def needed(name: str) -> str:
+    if not text(name):
+        raise SystemExit(f"{name} must be set too.")
+    return text(name)
+
+
 def words(name: str) -> list[str]:
     return text(name).replace(",", " ").split()
 
@@ -43,3 +49,11 @@ def origins(name: str) -> list[str]:
         if not re.fullmatch(r"https?://[^/?#@*]+", word):
             raise SystemExit(f"{name} must list origins such as https://viewer.example.edu, or be *, not {word!r}.")
     return [word.removesuffix(":443" if word.startswith("https:") else ":80") for word in given]
+
+
+def path_prefix(name: str) -> str:
+    """Like `/dlr/edit`, or empty for the root."""
+    value = text(name).strip("/")
+    if value and not re.fullmatch(r"[\w~-][\w.~-]*(/[\w~-][\w.~-]*)*", value, re.ASCII):
+        raise SystemExit(f"{name} must be a path such as /dlr/edit, not {text(name)!r}.")
+    return value and f"/{value}"

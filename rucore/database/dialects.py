@@ -12,7 +12,7 @@ from rucore.database import sql
 
 def for_update() -> str:
     """Ends a SELECT that locks its rows. A write transaction on SQLite holds the whole database already."""
-    return " FOR UPDATE" if sql.is_postgres() else ""
+    return sql.FOR_UPDATE if sql.is_postgres() else ""
 
 
 def each_looked_up(table: str, column: str, values: Sequence[object]) -> tuple[str, str]:
@@ -84,12 +84,14 @@ def byte_order_collation(database: BaseDatabaseWrapper) -> str | None:
     return "C" if database.vendor == "postgresql" else None
 
 
-def write_unless_busy(query: str, params: Sequence[object]) -> None:
-    """A small write that is not worth waiting for a long one, nor failing for on a full disk."""
-    embedded = not sql.is_postgres()
+def write_unless_busy(query: str, params: Sequence[object]) -> bool:
+    """A small write that is not worth waiting for a long one, nor failing for on a full disk. Says if it was made."""
+    embedded, written = not sql.is_postgres(), False
     if embedded:
         sql.execute("PRAGMA busy_timeout = 0")
     with suppress(DatabaseError):
         sql.execute(query, params)
+        written = True
     if embedded:
         sql.execute(f"PRAGMA busy_timeout = {limits.WRITE_WAIT_SECONDS.value * 1000}")
+    return written

@@ -4,6 +4,7 @@ The ORM takes several times longer to build a query than the database takes to a
 so the paths that run on every request, or once per row of a bulk job, come through here.
 """
 
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -13,10 +14,13 @@ from typing import Any, TypeVar
 
 from django.db import connection
 
+from rucore.database import writers
+
 T = TypeVar("T")
 
 # Values in one IN list: well inside SQLite's limit on parameters, even when a query repeats the list.
 CHUNK = 1_000
+FOR_UPDATE = " FOR UPDATE"
 _COPY_FROM_ROWS = 50
 _MOST_PREPARED_VALUES = 40
 _preparing = ContextVar("preparing", default=False)
@@ -55,6 +59,16 @@ def together() -> Iterator[None]:
 
 
 def rows(query: str, params: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
+    if not query.endswith(FOR_UPDATE):
+        return _rows(query, params)
+    start = time.monotonic()
+    try:
+        return _rows(query, params)
+    finally:
+        writers.note_wait(time.monotonic() - start)
+
+
+def _rows(query: str, params: Sequence[Any]) -> list[tuple[Any, ...]]:
     if cursor := _run_prepared(query, params):
         return list(cursor.fetchall())
     with connection.cursor() as cursor:

@@ -6,14 +6,14 @@ import sqlite3
 from django.db import Error, InterfaceError, OperationalError
 
 from rucore import limits
+from rucore.database import writers
 
 _FULL = "The database's disk is full. Nothing was changed; free some space and try again."
 _AWAY = "The database is not answering. Try again shortly; if this lasts, tell an admin."
 _DISK = "The database's file cannot be read or written. An admin should check its disk for space and permissions."
 _DAMAGED = "The database's file is damaged. An admin should restore the last backup into a new data folder."
 _LOCKED = (
-    "Another write has held the store for over {wait.value} seconds ({wait.setting}). "
-    "Nothing was changed; try again shortly."
+    "This write waited for its turn for {wait.value} seconds ({wait.setting}). Nothing was changed; try again shortly."
 )
 
 _BY_SQLITE_CODE = {
@@ -48,7 +48,12 @@ def trouble_of(error: BaseException) -> str | None:
     else:
         general = _AWAY if isinstance(error, OperationalError | InterfaceError) else None
         trouble = _BY_SQLSTATE.get(getattr(error.__cause__, "sqlstate", ""), general)
-    return trouble and trouble.format(wait=limits.WRITE_WAIT_SECONDS)
+    return locked_out() if trouble == _LOCKED else trouble
+
+
+def locked_out() -> str:
+    """What to tell a write whose turn did not come."""
+    return f"{_LOCKED.format(wait=limits.WRITE_WAIT_SECONDS)} {writers.report_holder()}".strip()
 
 
 def write_wait_ran_out() -> OperationalError:

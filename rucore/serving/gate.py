@@ -19,7 +19,7 @@ class GateMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         # A load balancer asks each node by its address.
-        if request.path != "/healthz":
+        if request.path_info != "/healthz":
             request.get_host()
         response = _too_large(request) or self.get_response(request)
         if not response.streaming and response.status_code not in (204, 304):
@@ -30,7 +30,8 @@ class GateMiddleware:
 
 def _too_large(request: HttpRequest) -> HttpResponse | None:
     length = request.META.get("CONTENT_LENGTH") or ""
-    if not length.isdecimal() or request.content_type != "multipart/form-data" or request.path.startswith("/api/"):
+    is_upload = request.content_type == "multipart/form-data" and not request.path_info.startswith("/api/")
+    if not (length.isdecimal() and is_upload):
         return None
     if int(length) > limits.UPLOAD_BYTES.value + _FORM_BYTES:
         return error_response(request, limits.UPLOAD_BYTES.refusal(status=413))

@@ -7,17 +7,13 @@ from collections.abc import Callable
 from typing import Any
 
 from django.apps import apps
-from django.core.wsgi import get_wsgi_application
 from django.db import connections
 from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
 
 from rucore import limits
 from rucore.errors import Refusal
-from rucore.serving import background, logs
-
-# A write that waits its turn keeps a thread, so there must be enough left over for reads.
-THREADS = 8
+from rucore.serving import background, logs, tallies
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -38,6 +34,9 @@ def listen(host: str, port: int) -> socket.socket:
 
 class Server(BaseApplication):  # type: ignore[misc]
     def __init__(self, listener: socket.socket, workers: int, when_ready: Callable[[], None]) -> None:
+        # Not before now, since it brings in prometheus_client.
+        from rucore.serving.lanes import THREADS
+
         self._options = {
             "bind": f"fd://{listener.detach()}",
             "workers": workers,
@@ -50,6 +49,10 @@ class Server(BaseApplication):  # type: ignore[misc]
             "keepalive": 75,
             # Queries travel in URLs; the query's own limit applies after this.
             "limit_request_line": 0,
+            # htmx sends the address of the page in a header.
+            "limit_request_field_size": 3 * limits.QUERY_CHARACTERS.value,
+            # The prefix is a setting, and not for a request to choose.
+            "forwarder_headers": "",
             "control_socket_disable": True,
             "when_ready": lambda _: when_ready(),
         }
@@ -61,7 +64,8 @@ class Server(BaseApplication):  # type: ignore[misc]
                 self.cfg.set(name, value)
 
     def load(self) -> Any:
-        application = get_wsgi_application()
+        from rucore.wsgi import application
+
         for handler in logging.getLogger("gunicorn.error").handlers:
             handler.setFormatter(logs.Formatter())
             handler.addFilter(logs.is_not_a_stall)
@@ -78,6 +82,7 @@ class Server(BaseApplication):  # type: ignore[misc]
         def stop_background(_: Any) -> None:
             supervisor.terminate()
             supervisor.wait()
+            tallies.remove_folder()
 
         self.cfg.set("on_exit", stop_background)
         super().run()

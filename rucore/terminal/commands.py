@@ -12,8 +12,15 @@ from django.core.management import BaseCommand, CommandError
 from django.db import Error
 
 from rucore.access.actors import Actor
+from rucore.database import writers
 from rucore.database.opening import as_refusal, open_store
 from rucore.errors import Refusal
+
+# Only these make an embedded store. Any other that finds none has been pointed at the wrong place.
+_FIRST_STEPS = {
+    *("serve", "ingest", "restore", "user create", "key create"),
+    *("ontology import", "profile list", "profile show", "profile apply", "fedora pull"),
+}
 
 
 class StoreCommand(BaseCommand):
@@ -32,7 +39,7 @@ class StoreCommand(BaseCommand):
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
             if self.needs_store:
-                open_store()
+                self.open_store(options.get("action"))
             return super().execute(*args, **options)
         except Refusal as refusal:
             raise CommandError(refusal.detail) from refusal
@@ -48,6 +55,11 @@ class StoreCommand(BaseCommand):
             raise CommandError(f"{place}{error.strerror or error}") from error
         except KeyboardInterrupt:
             raise CommandError("Interrupted.", returncode=130) from None
+
+    def open_store(self, action: str | None = None) -> None:
+        name = type(self).__module__.rpartition(".")[2]
+        writers.introduce(f"the command `rucore {name}`")
+        open_store(create=name in _FIRST_STEPS or f"{name} {action}" in _FIRST_STEPS)
 
     def run_from_argv(self, argv: list[str]) -> None:
         # Users' errors read better without the name of an exception class in front.

@@ -14,7 +14,9 @@ from rucore.backup.saving import back_up
 from rucore.backup.tables import tables
 from rucore.formats.triples import Literal, Triple
 from tests.faults.writers import Writers, assert_sound, create_objects
+from tests.operations.kept_stores import BACKUP, FOLDER
 from tests.operations.samples import as_users_see_it, fill
+from tests.sites import Site
 
 
 def run(*args):
@@ -164,16 +166,36 @@ def test_a_bad_file_is_refused_and_changes_nothing(backup, api, case):
     assert contents() == before
 
 
-def test_a_backup_from_before_a_migration_is_upgraded(backup, site):
-    head, *batches, end = lines_of(backup)
-    # As if the text index and the row that writes lock had both been added since.
-    later = ("objects", "relationships")
-    head["migrations"] = [[app, name] for app, name in head["migrations"] if app not in later or name < "0002"]
+@pytest.mark.parametrize("case", DAMAGE)
+def test_verifying_finds_the_same_damage(backup, case):
+    damage, message = DAMAGE[case]
+    damage(backup)
+    with pytest.raises(CommandError, match=message):
+        run("backup", "--verify", backup)
+
+
+def test_a_backup_of_the_first_release_is_verified_with_no_store(tmp_path):
+    said = Site(tmp_path).run("backup", "--verify", FOLDER / "0.1.0" / BACKUP).stderr
+    assert ("is whole" in said, list(tmp_path.iterdir())) == (True, [])
+
+
+def test_an_empty_store_never_replaces_a_backup_that_has_objects(backup):
+    with pytest.raises(CommandError, match="This store has no objects"):
+        run("backup", backup)
+    assert "holds 2 objects, 2 statements" in run("backup", "--verify", backup)
+
+
+def test_a_backup_from_before_a_migration_is_upgraded(site, tmp_path):
+    head, *batches, end = lines_of(FOLDER / "0.1.0" / BACKUP)
+    # As if the row that writes lock had been added since, with all that came after it.
+    head["migrations"] = [[app, name] for app, name in head["migrations"] if app != "relationships" or name < "0002"]
     del end["counts"]["head"]
-    write_lines(backup, [head, *[batch for batch in batches if batch["table"] != "head"], end])
-    site.run("restore", backup)
-    site.run("backup", backup)
-    assert lines_of(backup)[-1]["counts"] == end["counts"] | {"head": 1}
+    write_lines(tmp_path / "old", [head, *[batch for batch in batches if batch["table"] != "head"], end])
+    site.run("restore", tmp_path / "old")
+    site.run("backup", tmp_path / "new")
+    counts = lines_of(tmp_path / "new")[-1]["counts"]
+    assert counts["head"] == 1
+    assert all(counts[table] == end["counts"][table] for table in ("digital_object", "statement", "change", "person"))
 
 
 @pytest.mark.parametrize(
@@ -190,10 +212,11 @@ def test_a_backup_is_not_written_where_it_cannot_or_must_not_be(db, tmp_path, se
         run("backup", place(tmp_path, settings.DATA_DIR))
 
 
-def test_an_interrupted_backup_leaves_the_last_one_as_it_was(backup):
+def test_an_interrupted_backup_leaves_the_last_one_as_it_was(backup, store):
     def interrupt(table, rows):
         raise KeyboardInterrupt
 
+    store.create("new")
     before = backup.read_bytes()
     with pytest.raises(KeyboardInterrupt):
         back_up(backup, interrupt)

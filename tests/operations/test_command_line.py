@@ -1,11 +1,14 @@
 """The `rucore` command itself, and settings that are wrong."""
 
+import os
 import tomllib
 
 import pytest
-from django.core.management import get_commands
+from django.core.management import CommandError, call_command, get_commands
+from django.db import connection
 
 from rucore.cli import COMMANDS
+from rucore.config import settings_file
 from tests.clusters import free_port
 from tests.sites import ROOT, Site
 
@@ -41,6 +44,8 @@ def test_wrong_usage_exits_with_2(bare, arguments, words):
     [
         ("RUCORE_MAX_PAGE_ROWS", "many"),
         ("RUCORE_TLS_PROXY", "ture"),
+        ("RUCORE_SETTINGS_FILE", "absent.env"),
+        ("RUCORE_CORS_ORIGINS", "viewer.example.edu"),
         ("RUCORE_TIME_ZONE", "Eastern"),
         ("RUCORE_DATABASE_URL", "mysql://127.0.0.1/rucore"),
         ("RUCORE_DATABASE_URL", "postgres://rucore:se/cret@127.0.0.1"),
@@ -66,3 +71,46 @@ def test_a_file_that_is_no_database_is_left_alone(bare):
     path.write_text("pid,relationship,related\n" * 100)
     assert "damaged" in bare.run("key", "list", status=1).stderr
     assert path.read_text() == "pid,relationship,related\n" * 100
+
+
+@pytest.mark.sqlite_only
+@pytest.mark.parametrize(
+    "command",
+    [
+        "backup x.gz",
+        "export x.csv --format csv",
+        "verify",
+        "query ASK{}",
+        "apply x.csv",
+        "key list",
+        "fedora push",
+        "worker",
+    ],
+)
+def test_a_command_that_needs_a_store_makes_none(db, tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(connection.settings_dict, "NAME", tmp_path / "rucore.sqlite3")
+    with pytest.raises(CommandError, match="There is no store in"):
+        call_command(*command.split())
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_deployment_check_fails_without_a_store_and_makes_none(bare):
+    assert "There is no store" in bare.run("check", "--deploy", status=1).stderr
+    assert not bare.database_path.exists()
+
+
+def test_the_deployment_check_fails_on_postgresql_until_it_is_migrated_and_has_a_secret(postgres, tmp_path):
+    said = Site(tmp_path, postgres.create()).run("check", "--deploy", status=1).stderr
+    assert ("Run `rucore migrate`" in said, "RUCORE_SECRET_KEY is not set" in said) == (True, True)
+
+
+def test_the_settings_file_is_taken_as_it_stands(tmp_path, monkeypatch):
+    url = "postgres://a:$b#c@db/x?sslmode=require&application_name=y"
+    (tmp_path / "env").write_bytes(f'\ufeff# Ours\r\nURL={url}\r\n\r\nexport NAME = "a b"\r\nSET=file'.encode())
+    monkeypatch.setattr(os, "environ", {"RUCORE_SETTINGS_FILE": str(tmp_path / "env"), "SET": "environment"})
+    settings_file.load()
+    assert [os.environ[name] for name in ("URL", "NAME", "SET")] == [url, "a b", "environment"]
+    (tmp_path / "env").write_text("A=1\nhunter22\n")
+    with pytest.raises(SystemExit, match=r"^Line 2 of \S+ is not like NAME=value.$"):
+        settings_file.load()

@@ -4,6 +4,7 @@ from typing import Any
 from django.core.management import CommandParser
 
 from relationships.store.planner import refresh_statistics
+from rucore.access import sign_ins
 from rucore.backup.restoring import restore
 from rucore.backup.terminal import contents, showing_progress
 from rucore.terminal.commands import StoreCommand
@@ -22,4 +23,5 @@ class Command(StoreCommand):
         with showing_progress("Restoring") as progress:
             counts = restore(file, progress)
         refresh_statistics()
+        sign_ins.end_all()
         self.say(f"Restored {contents(counts)}. Only the backup's keys and people have access now.")

@@ -12,9 +12,10 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
 
-from rucore.access import keys
+from rucore.access import keys, within
 from rucore.access.actors import ADMIN, RIGHTS
 from rucore.access.models import ApplicationKey
+from rucore.access.pages.within import WithinField, as_typed, named
 from rucore.errors import Refusal
 from rucore.pages import PageRequest, go, page, show
 
@@ -67,6 +68,11 @@ class NewKeyForm(KeyForm):
         max_length=100,
         widget=forms.TextInput({"autocomplete": "off"}),
     )
+    within = WithinField()
+
+
+class KeyWithinForm(forms.Form):
+    within = WithinField()
 
 
 class KeyRow(KeyForm):
@@ -87,8 +93,10 @@ class KeyRow(KeyForm):
         return self["rights"].as_hidden(only_initial=True)
 
     def save(self) -> None:
-        new = {"rights": keys.parse_rights(self.cleaned_data["rights"]), "expires": self.expiry}
-        ApplicationKey.objects.filter(pk=self.key.pk).update(**{name: new[name] for name in self.changed_data})
+        ticked, opened = set(self.cleaned_data["rights"]), self.data.getlist(f"initial-{self.prefix}-rights")  # type: ignore[attr-defined]
+        keys.change_rights(self.key.pk, ticked.difference(opened), set(opened) - ticked)
+        if "expires" in self.changed_data:
+            ApplicationKey.objects.filter(pk=self.key.pk).update(expires=self.expiry)
 
 
 @page(ADMIN, post=ADMIN)
@@ -99,6 +107,7 @@ def key_grid(request: PageRequest) -> HttpResponse:
         _save_grid(request, [row for row in rows if row.is_bound and row.has_changed()])
         return go(request, reverse("keys"))
     context = {"rows": rows, "revoked": [key for key in known if key.revoked], "rights": RIGHT_MEANINGS}
+    context["limits"] = named(row.key.within for row in rows)
     return show(request, "access/keys.html", context, status=422 if request.method == "POST" else 200)
 
 
@@ -121,7 +130,7 @@ def new_key(request: PageRequest) -> HttpResponse:
     if form.is_valid():
         name = form.cleaned_data["name"]
         try:
-            secret = keys.create_key(name, form.cleaned_data["rights"], form.expiry)
+            secret = keys.create_key(name, form.cleaned_data["rights"], form.expiry, within=form.cleaned_data["within"])
         except Refusal as refusal:
             form.add_error("name", refusal.detail)
         else:
@@ -132,6 +141,22 @@ def new_key(request: PageRequest) -> HttpResponse:
             return response
     context = {"form": form, "rights": RIGHT_MEANINGS}
     return show(request, "access/new_key.html", context, status=422 if form.is_bound else 200)
+
+
+@page(ADMIN, post=ADMIN)
+def limit_key(request: PageRequest, key_id: int) -> HttpResponse:
+    key = get_object_or_404(ApplicationKey, pk=key_id, revoked=None)
+    form = KeyWithinForm(request.POST or None, initial={"within": as_typed(key.within)})
+    form.fields["within"].show_hidden_initial = True
+    form.fields["within"].named_before = key.within.split()  # type: ignore[attr-defined]
+    if not form.is_valid():
+        return show(request, "access/key_within.html", {"key": key, "form": form}, status=422 if form.is_bound else 200)
+    if form.has_changed():
+        key.within = within.stored(form.cleaned_data["within"])
+        key.save(update_fields=["within"])
+        log.info("%s let the key %s write within: %s", request.actor.name, key, key.within or "anywhere")
+    messages.success(request, f"Saved the key {key}. This holds from the next request.")
+    return go(request, reverse("keys"))
 
 
 @page(ADMIN, post=ADMIN)

@@ -1,7 +1,8 @@
 """Signing in and out, and changing one's own password."""
 
-from typing import cast
+from typing import Any, cast
 
+from django.conf import settings
 from django.contrib import auth, messages
 from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
 from django.contrib.auth.views import LoginView
@@ -11,6 +12,7 @@ from django.urls import reverse
 
 from rucore.access import people
 from rucore.access.models import Person
+from rucore.access.way_back import redirect_to, way_back
 from rucore.pages import PageRequest, go, page, show
 
 
@@ -44,7 +46,25 @@ class OwnPasswordForm(PasswordChangeForm):
         return typed
 
 
-sign_in = LoginView.as_view(template_name="access/login.html", form_class=SignInForm)
+class SignInView(LoginView):
+    template_name = "access/login.html"
+    form_class = SignInForm
+
+    def get_redirect_url(self) -> str:
+        return way_back(self.request, self.request.POST.get("next", self.request.GET.get("next", "")))
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        campus = settings.CAMPUS.title if settings.CAMPUS.way else ""
+        return super().get_context_data(
+            campus=campus, sent_here=self.get_redirect_url() not in ("", reverse("home")), **kwargs
+        )
+
+    def form_valid(self, form: AuthenticationForm) -> HttpResponse:
+        auth.login(self.request, form.get_user())
+        return redirect_to(self.get_success_url())
+
+
+sign_in = SignInView.as_view()
 
 
 @page("get", post="get", get=False)
@@ -55,9 +75,13 @@ def sign_out(request: PageRequest) -> HttpResponse:
 
 @page("get", post="get")
 def own_password(request: PageRequest) -> HttpResponse:
+    person = cast(Person, request.user)
+    if not person.has_usable_password():
+        return show(request, "access/no_password.html", {})
     form = OwnPasswordForm(request)
     if form.is_valid():
-        auth.update_session_auth_hash(request, form.save())
+        people.set_password(person, form.cleaned_data["new_password1"])
+        auth.update_session_auth_hash(request, person)
         messages.success(request, "Your password is changed, and you are signed out everywhere else.")
         return go(request, reverse("home"))
     return show(request, "access/password.html", {"form": form}, status=422 if form.is_bound else 200)

@@ -10,11 +10,16 @@ import os
 import threading
 import time
 from concurrent.futures import Future, InvalidStateError
+from contextlib import suppress
 from pathlib import Path
+
+from rucore.database.writers import Holder
 
 # Two bytes of the lock file. The process that is next holds the first while it waits for the second, so one
 # that writes in a loop cannot take turn after turn.
 _NEXT, _WRITING = 0, 1
+# The file's content is one line of this length: when the turn was taken, and by whom.
+_SIGNATURE_BYTES = 128
 
 
 class Turns:
@@ -35,7 +40,19 @@ class Turns:
             return self._wait(deadline - time.monotonic())
         return True
 
+    def sign(self, name: str) -> None:
+        self._write(f"{time.time():.1f} {name}")
+
+    def holder(self) -> Holder | None:
+        since, _, name = os.pread(self._file, _SIGNATURE_BYTES, 0).decode(errors="ignore").strip().partition(" ")
+        return Holder(name, time.time() - float(since)) if since.replace(".", "", 1).isdecimal() else None
+
+    def _write(self, line: str) -> None:
+        with suppress(OSError):
+            os.pwrite(self._file, line.encode(errors="replace").ljust(_SIGNATURE_BYTES)[:_SIGNATURE_BYTES], 0)
+
     def give_back(self) -> None:
+        self._write("")
         fcntl.lockf(self._file, fcntl.LOCK_UN, 1, _WRITING)
         self._threads.release()
 

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.commands import migrate
 
-from rucore.database.opening import prepare_to_migrate
+from rucore.database.opening import migrate_sign_ins, prepare_to_migrate
 from rucore.terminal.commands import StoreCommand
 
 
@@ -13,3 +13,4 @@ class Command(StoreCommand, migrate.Command):  # type: ignore[misc,unused-ignore
     def handle(self, *args: Any, **options: Any) -> None:
         prepare_to_migrate()
         super().handle(*args, **options)
+        migrate_sign_ins()

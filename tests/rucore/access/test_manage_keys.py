@@ -19,7 +19,7 @@ def rights_of(api):
 def test_the_secret_is_shown_once_and_kept_nowhere(admin, all_stored, caplog):
     made = press(admin.get("/keys/new/"), "Create key", {"name": "WMS", "rights": ["add", "get"]})
     secret = document(made).get_element_by_id("secret").text
-    assert keys.authenticate(secret) == ("WMS", "key", {"add", "get"})
+    assert keys.authenticate(secret) == ("WMS", "key", {"add", "get"}, ())
     assert made["Cache-Control"] == "no-store"
     assert secret not in admin.get("/keys/").text + all_stored() + caplog.text + str(admin.cookies)
 
@@ -108,3 +108,12 @@ def test_the_grid_makes_a_fixed_number_of_queries(admin, make_api, django_assert
         make_api("get", f"app {number}")
     with django_assert_num_queries(3):
         admin.get("/keys/")
+
+
+def test_an_old_grid_gives_back_no_right_that_was_taken_meanwhile(admin):
+    secret = keys.create_key("app", ["get", "purge"])
+    field = f"key{ApplicationKey.objects.get().pk}-rights"
+    opened = admin.get("/keys/")
+    press(admin.get("/keys/"), "Save changes", {field: ["get", "query"]})
+    press(opened, "Save changes", {field: ["get", "purge", "add"]})
+    assert keys.authenticate(secret).rights == {"get", "query", "add"}

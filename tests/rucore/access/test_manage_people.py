@@ -1,5 +1,6 @@
 import pytest
 
+from rucore.access import people
 from rucore.access.models import Person
 from tests.forms import press, words
 from tests.rucore.access.attempts import is_signed_in, sign_in_as
@@ -84,3 +85,20 @@ def test_only_someone_who_cannot_sign_in_is_removed_and_the_history_keeps_them(a
 def test_the_list_makes_a_fixed_number_of_queries(admin, manager, django_assert_num_queries):
     with django_assert_num_queries(3):
         admin.get("/people/")
+
+
+def test_an_old_page_saves_only_what_was_edited_on_it(admin, store):
+    store.create("maps")
+    person = people.create_person("ann", "admin", PASSWORD)
+    opened = page_of(admin, "ann")
+    people.change_access(person, role="viewer", is_active=False, within=["t:maps"])
+    press(opened, "Save", {"password": "another password"})
+    person.refresh_from_db()
+    assert (person.role, person.is_active, person.within) == ("viewer", False, "t:maps")
+    assert person.check_password("another password")
+
+
+def test_turning_the_sign_in_on_again_brings_no_old_one_back(run, manager):
+    run("user", "change", "manager", "--sign-in", "off")
+    run("user", "change", "manager", "--sign-in", "on")
+    assert (is_signed_in(manager), is_signed_in(sign_in_as("manager").client)) == (False, True)

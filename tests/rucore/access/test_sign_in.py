@@ -2,9 +2,12 @@ from datetime import timedelta
 
 import pytest
 from axes.models import AccessAttempt
+from django.contrib.sessions.models import Session
 from django.db.models import F
 from django.test import Client
+from django.utils import timezone
 
+from rucore.access import sign_ins
 from tests.rucore.access.attempts import is_signed_in, sign_in_as
 from tests.sites import PASSWORD
 
@@ -71,3 +74,9 @@ def test_signing_out_takes_a_post_and_ends_the_session(manager):
     assert is_signed_in(copy)
     assert manager.post("/logout/").url == "/login/"
     assert not is_signed_in(copy)
+
+
+def test_only_expired_sign_ins_are_pruned(manager, admin):
+    Session.objects.filter(pk=admin.session.session_key).update(expire_date=timezone.now())
+    sign_ins.prune()
+    assert [session.pk for session in Session.objects.all()] == [manager.session.session_key]

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from rucore.access import keys
 from rucore.access.actors import RIGHTS
+from rucore.access.management.options import add_within, explain_within, within_column
 from rucore.access.models import ApplicationKey
 from rucore.errors import Refusal
 from rucore.terminal.commands import StoreCommand
@@ -49,12 +50,15 @@ class Command(StoreCommand):
             help=f"any of {','.join(RIGHTS)}; or all",
         )
         create.add_argument("--expires", type=_expiry, metavar="DATE", help="it stops working when this day begins")
+        add_within(create)
         actions.add_parser("list", help="show each key's name, status, rights, last use and expiry")
         actions.add_parser("revoke", help="stop a key from working").add_argument("name")
 
     def handle(self, *args: Any, action: str, **options: Any) -> None:
         if action == "create":
-            self.stdout.write(keys.create_key(options["name"], options["allow"], options["expires"]))
+            rights, pids = options["allow"], options["within"]
+            self.stdout.write(keys.create_key(options["name"], rights, options["expires"], within=pids or ()))
+            explain_within(pids, self.say, bars_more="registry" in rights)
         elif action == "revoke":
             keys.revoke_key(options["name"])
             self.say(f"Revoked {options['name']}.")
@@ -62,4 +66,6 @@ class Command(StoreCommand):
             for key in ApplicationKey.objects.all():
                 used = f"last used {_when(key.last_used)}" if key.last_used else "never used"
                 expiry = f"until {_when(key.expires)}" if key.expires else "no expiry"
-                self.stdout.write(f"{key.name}\t{key.status}\t{key.rights}\t{used}\t{expiry}")
+                self.stdout.write(
+                    f"{key.name}\t{key.status}\t{key.rights}\t{used}\t{expiry}{within_column(key.within)}"
+                )
