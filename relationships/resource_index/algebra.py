@@ -6,11 +6,14 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from relationships.resource_index.answers import Form
+from rucore.formats.namespaces import FEDORA
 from rucore.formats.ntriples import Term
 from rucore.formats.triples import Literal
 
 T = TypeVar("T")
 Names = frozenset[str]
+# No slot stands for an object in this namespace, so that the implied content model can be ruled out beforehand.
+SYSTEM = f"{FEDORA}fedora-system:"
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from relationships.resource_index.compiler.identity import one_of, same
 from relationships.resource_index.compiler.logic import ERROR, FALSE, TRUE, both, negated, some
 from relationships.resource_index.compiler.values import Kind, Value
 from relationships.resource_index.datatypes import regexes, xsd
-from relationships.resource_index.parser.narrowing import choices
+from relationships.resource_index.narrowing import choices
 from rucore.formats.namespaces import RDF
 from rucore.formats.triples import Literal
 

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from relationships.resource_index.algebra import Fixed
+from relationships.resource_index.algebra import SYSTEM, Fixed
 from relationships.resource_index.compiler import values as v
 from relationships.resource_index.compiler.blocks import Block, Builder, Column, Table
 from relationships.resource_index.compiler.encoding import RESOURCE, SEPARATOR
-from relationships.resource_index.compiler.identity import SYSTEM, one_of, same
+from relationships.resource_index.compiler.identity import one_of, same
 from relationships.resource_index.compiler.logic import both, negated, some
 from relationships.resource_index.compiler.values import Kind, Value
 from relationships.store.statements import predicate_id, predicate_list

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from relationships.resource_index.algebra import Fixed, Slot
+from relationships.resource_index.algebra import SYSTEM, Fixed, Slot
 from relationships.resource_index.compiler.dialects import Dialect
 from relationships.resource_index.compiler.encoding import encode, tag_of
 from relationships.resource_index.compiler.logic import FALSE, TRUE, both, some
@@ -13,9 +13,6 @@ from relationships.store.statements import object_key, predicate_id
 from rucore.formats.identifiers import node_of
 from rucore.formats.namespaces import FEDORA
 from rucore.formats.triples import Literal
-
-# No slot stands for an object in this namespace, so that the implied content model can be ruled out beforehand.
-SYSTEM = f"{FEDORA}fedora-system:"
 
 # SQL that must equal other SQL, in all of several pairs.
 _Pairs = list[tuple[str, str]]

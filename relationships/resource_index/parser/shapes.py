@@ -2,7 +2,7 @@
 
 import re
 
-from relationships.resource_index.compiler.identity import SYSTEM
+from relationships.resource_index.algebra import SYSTEM
 from relationships.resource_index.parser.parsing import OPAQUE
 from relationships.resource_index.parser.terms import SLOT
 from rucore.formats.namespaces import FEDORA

@@ -14,7 +14,7 @@ from rdflib.plugins.sparql.parserutils import CompValue
 from relationships.resource_index import algebra as a
 from relationships.resource_index.algebra import Call, Expression, Node, Pattern, Var
 from relationships.resource_index.datatypes.xsd import CASTS
-from relationships.resource_index.parser.narrowing import narrowed
+from relationships.resource_index.narrowing import narrowed
 from relationships.resource_index.parser.paths import either, path_pattern
 from relationships.resource_index.parser.terms import Fault, Terms, place_of
 from rucore.errors import quoted
