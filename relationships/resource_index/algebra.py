@@ -1,6 +1,6 @@
 """A query as a tree of SPARQL's algebra, which the compiler and the fallback both read."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -258,13 +258,16 @@ def walk(tree: object) -> Iterator[object]:
             yield from walk(getattr(tree, field.name))
 
 
+def rewritten(tree: T, change: Callable[[Any], Any]) -> T:
+    """The tree with each node changed, after those below it."""
+    node: Any = tree
+    if type(node) is tuple:
+        return tuple(rewritten(item, change) for item in node)  # type: ignore[return-value]
+    if is_dataclass(node) and not isinstance(node, type):
+        node = replace(node, **{field.name: rewritten(getattr(node, field.name), change) for field in fields(node)})
+    return change(node)  # type: ignore[no-any-return]
+
+
 def filled(tree: T, objects: Mapping[Slot, str]) -> T:
     """The tree with URIs in place of its slots."""
-    node: Any = tree
-    if isinstance(node, Slot):
-        node = objects[node]
-    elif type(node) is tuple:
-        node = tuple(filled(item, objects) for item in node)
-    elif is_dataclass(node) and not isinstance(node, type):
-        node = replace(node, **{field.name: filled(getattr(node, field.name), objects) for field in fields(node)})
-    return node  # type: ignore[no-any-return]
+    return rewritten(tree, lambda node: objects[node] if isinstance(node, Slot) else node)

@@ -7,12 +7,12 @@ from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
-from relationships.resource_index.algebra import Aggregate, Group, Query, Select, Slot, T, Var, filled
+from relationships.resource_index.algebra import Aggregate, Group, Query, Select, Slot, T, Var, filled, walk
 from relationships.resource_index.answers import Answer, Form, Row
 from relationships.resource_index.budget import Deadline
 from relationships.resource_index.compiler.dialects import Unsupported
 from relationships.resource_index.execution.session import Compiled, Session
-from relationships.resource_index.fallback import construct
+from relationships.resource_index.fallback import constants, construct
 from relationships.resource_index.fallback.evaluator import Evaluator, distinct, too_complex
 from relationships.resource_index.parser import shapes
 from relationships.resource_index.parser.parsing import QueryError, parse
@@ -29,9 +29,14 @@ class _Shape:
     """A parsed query, and its SQL for each way in which it has been run."""
 
     def __init__(self, query: Query, fedora: bool) -> None:
-        self.query, self.fedora = query, fedora
+        self.written, self.fedora = query, fedora
+        self.query = query._replace(select=constants.with_times_worked_out(query.select))
+        self._asks_the_time = constants.NOW in walk(query.select)
         self.variables = tuple(var.name for var in query.select.variables) if query.form == "select" else ()
         self.compiled: defaultdict[tuple[bool, int | None, bool], Compiled] = defaultdict(dict)
+
+    def as_of_now(self) -> "_Shape":
+        return _Shape(self.written, self.fedora) if self._asks_the_time else self
 
 
 class Plan(NamedTuple):
@@ -60,8 +65,8 @@ def prepare(text: str, *, prefixes: Mapping[str, str] | None = None, fedora: boo
     outline, pids = shapes.split(text)
     try:
         if pids and (shape := _with_slots(outline, declared, fedora)):
-            return Plan(shape, pids)
-        return Plan(_as_written(text, declared, fedora), ())
+            return Plan(shape.as_of_now(), pids)
+        return Plan(_as_written(text, declared, fedora).as_of_now(), ())
     except RecursionError:
         raise too_complex() from None
 

@@ -43,11 +43,13 @@ def _query(given: Parameters) -> Query:
     if not language or not text:
         raise Refusal("invalid", f"Parameter '{'query' if language else 'lang'}' must be specified.")
     if language not in choosing.TITLES:
-        raise _unrecognized("query language", given["lang"], "Use sparql, itql or spo.")
+        raise _unrecognized("query language", given["lang"], "Use sparql, itql, rdql or spo.")
     if language == "spo" and (kind == "tuples" or template):
         raise _unrecognized("query language", language, "SPO needs type=triples, and takes no template.")
-    if language == "itql" and kind == "triples" and not template:
-        raise _unrecognized("query language", language, "iTQL needs type=tuples, or a template.")
+    if language in ("itql", "rdql") and kind == "triples" and not template:
+        raise _unrecognized(
+            "query language", language, f"{choosing.TITLES[language]} needs type=tuples, or a template."
+        )
     query = choosing.read_from_program(text, language)
     if kind == "tuples":
         return query.as_table()

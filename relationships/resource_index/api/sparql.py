@@ -13,6 +13,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from relationships.resource_index import engine
+from relationships.resource_index.parser import mulgara
 from relationships.resource_index.parser.parsing import READ_ONLY
 from relationships.resource_index.results import streaming
 from relationships.resource_index.results.w3c import GRAPH_FORMATS, TABLE_FORMATS, ResultFormat, formats_for
@@ -78,6 +79,8 @@ class SparqlView(KeyedView):
 
 
 def _wanted(given: QueryDict) -> dict[str, Any]:
+    if any(mulgara.is_full_text(graph) for name in _IGNORED[:2] for graph in given.getlist(name)):
+        raise Refusal("invalid", mulgara.NO_FULL_TEXT)
     kept = given.copy()
     for name in _IGNORED:
         kept.pop(name, None)

@@ -102,6 +102,8 @@ def equal(left: Value, right: Value, dialect: Dialect, *, exact: bool) -> str:
 
 
 def _by_meaning(operator: str, left: Value, right: Value, dialect: Dialect) -> Iterator[str]:
+    if any(value.datatype in xsd.DURATIONS for value in (left, right)):
+        raise Unsupported
     for sort in _SORTS:
         if (first := sort(left, dialect)) and (second := sort(right, dialect)):
             yield f"({first} {operator} {second})"

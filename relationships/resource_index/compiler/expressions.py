@@ -117,6 +117,13 @@ def _text(_: Dialect, value: Value) -> Value:
     return replace(v.literal_value(value.text), optional=value.optional)
 
 
+def _as_string(dialect: Dialect, value: Value) -> Value:
+    """A number, a time and the like are written anew, which only the fallback does."""
+    if Kind.LITERAL in value.kinds and not (comparisons.is_text(value) or value.is_stored_moment or value.number):
+        raise Unsupported
+    return _text(dialect, value)
+
+
 def _language(_: Dialect, value: Value) -> Value:
     text = f"CASE WHEN {_has_language(value)} THEN substr({value.tag}, 2) WHEN {value.tag} <> '{RESOURCE}' THEN '' END"
     return replace(v.literal_value(when_bound(text, value)), optional=True)
@@ -171,7 +178,7 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "LCASE": partial(_recased, upper=False),
     "UCASE": partial(_recased, upper=True),
     "COALESCE": _coalesce,
-    xsd.STRING: _text,
+    xsd.STRING: _as_string,
     xsd.INTEGER: _as_integer,
     xsd.DATE_TIME: _as_moment,
 }

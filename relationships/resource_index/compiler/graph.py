@@ -20,6 +20,7 @@ from rucore.formats.triples import Literal
 HAS_MODEL, ANY_OBJECT = f"{MODEL}hasModel", f"{SYSTEM}FedoraObject-3.0"
 DISSEMINATES, HAS_DATASTREAM = f"{VIEW}disseminates", f"{MODEL}hasDatastream"
 TYPE, CONTENT_MODEL, IDENTIFIER = f"{RDF}type", f"{MODEL}contentModel", f"{DC}identifier"
+TIMES = (CREATED, MODIFIED)
 DUBLIN_CORE = tuple(DC + element for element in DC_ELEMENTS)
 _STATE_OF_LETTER = " ".join(f"WHEN '{state[0]}' THEN '{state}'" for state in STATES)
 _OLD = "origin = 'foxml-1.0'"

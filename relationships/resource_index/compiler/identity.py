@@ -28,6 +28,8 @@ def same(found: Value, known: Value, dialect: Dialect) -> str:
         return FALSE
     if found.term == known.term and not found.optional:
         return TRUE
+    if by_time := _same_time(found, known, dialect):
+        return by_time
     if found.parts:
         return both([f"{ours} = {theirs}" for ours, theirs in zip(found.parts, _parts(known, dialect), strict=True)])
     if found.predicate_id and known.predicate_id:
@@ -41,6 +43,17 @@ def same(found: Value, known: Value, dialect: Dialect) -> str:
     return f"{found.term} = {known.term}"
 
 
+def _same_time(found: Value, known: Value, dialect: Dialect) -> str:
+    """Empty unless one is a time that the query gives, or the store keeps as a time, and that can be compared so."""
+    if found.moment and known.moment:
+        return f"{found.moment} = {known.moment}"
+    for time, other in ((found, known), (known, found)):
+        # A statement's object is only found through an index by its text.
+        if time.moment and not (time.is_stored_moment and other is found and other.key):
+            return both([f"{other.tag} = '{xsd.DATE_TIME}'", f"{dialect.moment(other.literal_text)} = {time.moment}"])
+    return ""
+
+
 def compatible(one: Value, other: Value, dialect: Dialect) -> str:
     return some([*(f"{value.term} IS NULL" for value in (one, other) if value.optional), same(one, other, dialect)])
 
@@ -48,7 +61,7 @@ def compatible(one: Value, other: Value, dialect: Dialect) -> str:
 def one_of(value: Value, constants: Iterable[Fixed], dialect: Dialect) -> str:
     lists, others = defaultdict(list), []
     for constant in constants:
-        for spelling in _spellings(constant):
+        for spelling in [constant] if value.moment else _spellings(constant):
             pairs = _pairs(value, spelling, dialect)
             if pairs is not None and len(pairs) == 1:
                 lists[pairs[0][0]].append(pairs[0][1])
@@ -62,7 +75,9 @@ def one_of(value: Value, constants: Iterable[Fixed], dialect: Dialect) -> str:
 
 
 def _spellings(constant: Fixed) -> list[Fixed]:
-    """Ingest keeps `xsd:string` and the case of a language tag as it finds them."""
+    """Ingest keeps `xsd:string` and the case of a language tag as it finds them, and a time's fraction."""
+    if isinstance(constant, Literal) and xsd.moment_of(constant):
+        return [Literal(text, xsd.DATE_TIME) for text in xsd.time_spellings(constant)]
     if not isinstance(constant, Literal) or constant.datatype not in xsd.STRINGS:
         return [constant]
     if not constant.language:
@@ -105,6 +120,9 @@ def _may_vary(one: Fixed, other: Fixed) -> bool:
 def _literal_pairs(value: Value, literal: Literal, dialect: Dialect) -> _Pairs | None:
     if not value.may_be(LANGUAGE if literal.language else literal.datatype):
         return None
+    if value.moment:
+        moment = xsd.moment_of(literal)
+        return [(value.moment, dialect.moment_constant(moment))] if moment else None
     if value.key:
         return [(value.key, dialect.quote(object_key(literal)))]
     if value.kinds != Kind.LITERAL:

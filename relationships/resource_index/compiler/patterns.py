@@ -22,6 +22,7 @@ from relationships.resource_index.compiler.graph import Facts, Graph, Source
 from relationships.resource_index.compiler.identity import compatible, one_of, same
 from relationships.resource_index.compiler.logic import FALSE, TRUE, both, negated, some
 from relationships.resource_index.compiler.values import Value
+from relationships.resource_index.datatypes import xsd
 
 
 class Patterns:
@@ -234,4 +235,8 @@ class Patterns:
         outputs = [*(f"column{place + 1} AS c{place}" for place in range(len(names))), "1 AS one"]
         listed = ", ".join(f"({', '.join(row)})" for row in cells)
         select = f"SELECT {', '.join(outputs)} FROM (VALUES {listed}) {self.build.alias()}"
-        return self.build.subquery(select, columns, lateral=False)
+        block = self.build.subquery(select, columns, lateral=False)
+        for name, value in block.values.items():
+            if value.datatype == xsd.DATE_TIME:
+                block.values[name] = replace(value, moment=self.dialect.moment(value.text))
+        return block

@@ -20,7 +20,12 @@ INTEGERS = (
 )
 FRACTIONS = (DECIMAL, FLOAT, DOUBLE)
 STRINGS = ("", STRING)
-CASTS = (STRING, BOOLEAN, DATE, DATE_TIME, *INTEGERS[:3], *FRACTIONS)
+DURATIONS = DURATION, DAYS_AND_TIME, YEARS_AND_MONTHS = (
+    f"{XSD}duration",
+    f"{XSD}dayTimeDuration",
+    f"{XSD}yearMonthDuration",
+)
+CASTS = (STRING, BOOLEAN, DATE, DATE_TIME, *INTEGERS[:3], *FRACTIONS, *DURATIONS)
 TRUE, FALSE = Literal("true", BOOLEAN), Literal("false", BOOLEAN)
 
 # Longer text counts as not valid, which keeps it within what either database can read.
@@ -105,3 +110,23 @@ def number_literal(number: Number, datatype: str) -> Literal:
     else:
         text = repr(float(number)).removesuffix(".0").replace("inf", "INF").replace("nan", "NaN")
     return Literal(text, datatype)
+
+
+def time_parts(text: str) -> tuple[str, str, str]:
+    """A valid time's text up to the second, its fraction without the zeros at its end, and its zone."""
+    zone = text[19:].lstrip(".0123456789")
+    return text[:19], text[19 : len(text) - len(zone)].rstrip("0").removesuffix("."), zone
+
+
+def shortest_time(text: str) -> str:
+    second, fraction, zone = time_parts(text)
+    return second + fraction + ("Z" if zone in ("+00:00", "-00:00") else zone)
+
+
+def time_spellings(literal: Literal) -> list[str]:
+    """The ways in which a valid time is likely to have been written: in its own zone or in UTC, with any zeros."""
+    second, fraction, zone = time_parts(literal.text)
+    in_utc = moment.isoformat()[:19] if (moment := read_moment(second + zone)) else second
+    fractions = [fraction, *((fraction or ".").ljust(digits + 1, "0") for digits in range(1, 10))]
+    ends = [(second, zone), (in_utc, "Z"), (in_utc, "+00:00"), (in_utc, "")]
+    return list(dict.fromkeys([literal.text, *(start + part + end for start, end in ends for part in fractions)]))

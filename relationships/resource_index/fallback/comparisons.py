@@ -4,12 +4,20 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from relationships.resource_index.datatypes import xsd
+from relationships.resource_index.datatypes import durations, xsd
 from rucore.formats.ntriples import Term
 from rucore.formats.triples import Literal
 
 OPERATORS = {"=": operator.eq, "<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge}
-_SORTS: tuple[Callable[[Term], Any], ...] = (xsd.string_of, xsd.number_of, xsd.moment_of, xsd.day_of, xsd.truth_of)
+_SORTS: tuple[Callable[[Term], Any], ...] = (
+    xsd.string_of,
+    xsd.number_of,
+    xsd.moment_of,
+    xsd.day_of,
+    xsd.truth_of,
+    durations.in_seconds,
+    durations.in_months,
+)
 
 
 def compare(name: str, left: Term, right: Term) -> bool | None:
@@ -20,6 +28,8 @@ def compare(name: str, left: Term, right: Term) -> bool | None:
             return bool(OPERATORS[name](first, second))
     if name != "=":
         return None
+    if (first := durations.duration_of(left)) and (second := durations.duration_of(right)):
+        return first == second
     if same_term(left, right):
         return True
     if isinstance(left, str) or isinstance(right, str) or left.language or right.language:
@@ -35,6 +45,8 @@ def same_term(left: Term, right: Term) -> bool:
 def _normal(term: Term) -> Term:
     if isinstance(term, str):
         return term
+    if moment := xsd.moment_of(term):
+        return Literal(moment.isoformat(), xsd.DATE_TIME)
     return Literal(term.text, "" if term.datatype == xsd.STRING else term.datatype, term.language.lower())
 
 

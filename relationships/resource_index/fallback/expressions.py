@@ -2,11 +2,13 @@
 
 import math
 import re
+import string
 from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import partial
 from itertools import count
 from typing import Any, TypeGuard
+from urllib.parse import quote
 
 from relationships.resource_index.algebra import Exists, Expression, Pattern, Slot, Var
 from relationships.resource_index.budget import Deadline
@@ -193,6 +195,12 @@ def _search(test: Callable[[str, str], bool], term: Term, part: Term) -> bool | 
     return test(term[0], part[0]) if comparable else None
 
 
+def _translated(term: Literal, old: Literal, new: Literal) -> Literal:
+    """A character with no counterpart is dropped, and one that is listed twice takes its first."""
+    table = {ord(char): new.text[place : place + 1] for place, char in reversed(list(enumerate(old.text)))}
+    return Literal(term.text.translate(table))
+
+
 _FUNCTIONS: dict[str, Callable[..., Term | bool | None]] = {
     "!": _not,
     "SAMETERM": comparisons.same_term,
@@ -200,7 +208,7 @@ _FUNCTIONS: dict[str, Callable[..., Term | bool | None]] = {
     "ISBLANK": _is_blank,
     "ISLITERAL": lambda term: isinstance(term, Literal),
     "ISNUMERIC": lambda term: xsd.number_of(term) is not None,
-    "STR": lambda term: arithmetic.cast(xsd.STRING, term),
+    "STR": arithmetic.as_written,
     "LANG": lambda term: Literal(term.language) if isinstance(term, Literal) else None,
     "DATATYPE": _datatype,
     "IRI": _uri,
@@ -213,4 +221,8 @@ _FUNCTIONS: dict[str, Callable[..., Term | bool | None]] = {
     "CONTAINS": partial(_search, str.__contains__),
     "STRSTARTS": partial(_search, str.startswith),
     "STRENDS": partial(_search, str.endswith),
+    # Only XPath has these, and `parser.xpath` gives them plain text.
+    "TRANSLATE": _translated,
+    "IRI-TO-URI": lambda term: Literal(quote(term.text, "!#$%&'()*+,/:;=?@[]")),
+    "ESCAPE-HTML-URI": lambda term: Literal(quote(term.text, f" {string.punctuation}")),
 }

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from relationships.resource_index.datatypes import xsd
+from relationships.resource_index.datatypes import durations, xsd
 from rucore.formats.ntriples import Term
 
 
@@ -16,7 +16,9 @@ def standard_key(term: Term | None) -> tuple[Any, ...]:
         return 3, number, term.text
     if moment := xsd.moment_of(term):
         return 4, moment, term.text
-    return 5, term.text
+    if (seconds := durations.in_seconds(term)) is not None:
+        return 5, seconds, term.text
+    return 6, term.text
 
 
 def fedora_key(term: Term | None) -> tuple[Any, ...]:

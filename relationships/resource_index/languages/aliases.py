@@ -3,11 +3,8 @@
 from collections.abc import Mapping
 
 from ontology_registry.models import Ontology
+from relationships.resource_index.parser.mulgara import MULGARA, TUCANA
 from rucore.formats.namespaces import DC, FEDORA, MODEL, RDF, REL, VIEW, XSD
-
-MULGARA = "http://mulgara.org/mulgara#"
-# The namespace of Mulgara's forerunner, which queries written for Fedora 2 use.
-TUCANA = "http://tucana.org/tucana#"
 
 FEDORA_ALIASES = {
     "fedora": FEDORA,

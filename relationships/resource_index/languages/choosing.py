@@ -5,16 +5,19 @@ from collections.abc import Callable
 
 from relationships.resource_index.languages.itql.query import read_itql
 from relationships.resource_index.languages.queries import Query
+from relationships.resource_index.languages.rdql.query import read_rdql
 from relationships.resource_index.languages.sparql import read_as_fedora, read_as_typed
 from relationships.resource_index.languages.spo import read_spo
 from relationships.resource_index.parser.parsing import QueryError
 from rucore import limits
 from rucore.errors import Refusal
 
-TITLES = {"sparql": "SPARQL", "itql": "iTQL", "spo": "SPO"}
+TITLES = {"sparql": "SPARQL", "itql": "iTQL", "rdql": "RDQL", "spo": "SPO"}
 
+_READERS = {"itql": read_itql, "rdql": read_rdql, "spo": read_spo}
 _LOOKS = {
     "sparql": re.compile(r"(?:prefix\s|base\s|ask\b|construct\b|describe\b|select\b[^{]*\{)", re.IGNORECASE),
+    "rdql": re.compile(r"select\s*[?*][^$]*\bwhere\s*\([^()]*\?", re.IGNORECASE),
     "itql": re.compile(r"select\b.*\bwhere\s*[$?<(a-z]", re.IGNORECASE | re.DOTALL),
     "spo": re.compile(r"[<*]"),
 }
@@ -23,13 +26,13 @@ _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 
 def read_from_program(text: str, language: str) -> Query:
     """Exactly as Fedora's /risearch would take it."""
-    return _read(text, {"sparql": read_as_fedora, "itql": read_itql, "spo": read_spo}[language])
+    return _read(text, _READERS.get(language, read_as_fedora))
 
 
 def read_from_person(text: str, language: str) -> Query:
     """With prefixes ready, and a word of advice if the wrong language seems to be chosen."""
     try:
-        return _read(text, {"sparql": read_as_typed, "itql": read_itql, "spo": read_spo}[language])
+        return _read(text, _READERS.get(language, read_as_typed))
     except QueryError as error:
         likely = next((name for name, look in _LOOKS.items() if look.match(text.lstrip())), language)
         if likely == language:

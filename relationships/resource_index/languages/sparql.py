@@ -7,6 +7,7 @@ from relationships.resource_index import engine
 from relationships.resource_index.languages.aliases import FEDORA_ALIASES, Aliases, registered
 from relationships.resource_index.languages.queries import Compiled, Query
 from relationships.resource_index.parser.parsing import QueryError
+from relationships.resource_index.parser.xpath import FN
 from rucore.formats.namespaces import ISLANDORA, MODEL, REL, VIEW, XSD
 from rucore.formats.ntriples import spell_uri
 
@@ -36,14 +37,14 @@ _TOKEN = re.compile(
 def ready_prefixes() -> dict[str, str]:
     """The prefixes that the query page and `rucore query` know without a PREFIX line."""
     own = registered()
-    common = {"rel": REL, "model": MODEL, "view": VIEW, "islandora": ISLANDORA, "xsd": XSD} | FEDORA_ALIASES
+    common = {"rel": REL, "model": MODEL, "view": VIEW, "islandora": ISLANDORA, "xsd": XSD, "fn": FN} | FEDORA_ALIASES
     return own | {prefix: namespace for prefix, namespace in common.items() if prefix not in own}
 
 
 def read_as_fedora(text: str) -> Query:
-    """Mulgara knows `xsd:`, and takes a name with any other undeclared prefix for a whole URI."""
+    """Mulgara knows `xsd:` and `fn:`, and takes a name with any other undeclared prefix for a whole URI."""
     rewritten = _Rewritten(text)
-    undeclared = {prefix: XSD if prefix == "xsd" else f"{prefix}:" for prefix in sorted(rewritten.undeclared)}
+    undeclared = {prefix: {"xsd": XSD, "fn": FN}.get(prefix, f"{prefix}:") for prefix in sorted(rewritten.undeclared)}
     return rewritten.prepare(undeclared, fedora=True)
 
 

@@ -108,6 +108,15 @@ where $member $alias $collection
 order by $member
 limit 50""",
     ),
+    Example(
+        "Members whose label has a number",
+        "rdql",
+        """\
+SELECT ?member, ?label
+WHERE (?member, $alias, $collection),
+      (?member, <fedora-model:label>, ?label)
+AND ?label =~ /[0-9]/""",
+    ),
     Example("All about one object", "spo", "$collection * *"),
 )
 _MEMBERSHIPS = ("isMemberOfCollection", "isMemberOf")

@@ -47,7 +47,7 @@ def _text(request: PageRequest) -> str:
 def _query(request: PageRequest) -> Query:
     language = request.GET.get("lang", "sparql").lower()
     if language not in choosing.TITLES:
-        raise Refusal("invalid", f"{quoted(language)} is not a language. Choose SPARQL, iTQL or SPO.")
+        raise Refusal("invalid", f"{quoted(language)} is not a language. Choose SPARQL, iTQL, RDQL or SPO.")
     return choosing.read_from_person(_text(request), language)
 
 

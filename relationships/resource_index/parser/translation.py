@@ -15,6 +15,7 @@ from relationships.resource_index import algebra as a
 from relationships.resource_index.algebra import Call, Expression, Node, Pattern, Var
 from relationships.resource_index.datatypes.xsd import CASTS
 from relationships.resource_index.narrowing import narrowed
+from relationships.resource_index.parser import mulgara, xpath
 from relationships.resource_index.parser.paths import either, path_pattern
 from relationships.resource_index.parser.terms import Fault, Terms, place_of
 from rucore.errors import quoted
@@ -27,6 +28,8 @@ _SYNONYMS = {"URI": "IRI", "ISURI": "ISIRI"}
 
 def translate(tree: CompValue, terms: Terms) -> a.Query:
     translator = _Translator(terms)
+    for clause in tree.datasetClause or []:
+        mulgara.check_graph(terms.uri(clause.named if clause.default is None else clause.default))
     if tree.name == "SelectQuery":
         return a.Query("select", translator.select(tree))
     if tree.name == "AskQuery":
@@ -142,6 +145,7 @@ class _Translator:
         if part.name == "InlineData":
             return self._values(part)
         if part.name == "GraphGraphPattern":
+            mulgara.check_graph(self.terms.node(part.term))
             # The dataset has no named graphs.
             unbound = a.names([self.terms.node(part.term)]) | self.group(part.graph).possible
             return a.Values(tuple(map(Var, sorted(unbound))), ())
@@ -151,7 +155,7 @@ class _Translator:
         start = self.terms.node(subject)
         if isinstance(verb, rdflib.Variable):
             return a.Match(start, self.terms.variable(verb), self.terms.node(target))
-        return path_pattern(start, verb, self.terms.node(target), self.terms)
+        return mulgara.plain(path_pattern(start, verb, self.terms.node(target), self.terms))
 
     def _values(self, tree: CompValue) -> a.Values:
         variables = tuple(map(self.terms.variable, tree.var or []))
@@ -172,7 +176,7 @@ class _Translator:
         if tree.name.startswith("Builtin_"):
             return self._built_in(tree)
         if tree.name == "Function":
-            return self._cast(tree)
+            return self._function(tree)
         first = self.expression(tree.expr)
         if tree.name in _UNARY:
             return Call(_UNARY[tree.name], (first,))
@@ -207,15 +211,17 @@ class _Translator:
         arguments = tuple(self.expression(tree[key]) for key in tree)
         return Call(name, (*arguments, self.terms.base) if name == "IRI" else arguments)
 
-    def _cast(self, tree: CompValue) -> Expression:
-        uri = self.terms.uri(tree.iri)
-        if uri not in CASTS or len(tree.expr or []) != 1:
-            raise Fault(
-                f"There is no function {quoted(uri, 200)} with these arguments. "
-                "Beside SPARQL's own functions there are only the casts, such as xsd:integer(?x).",
-                rf"{re.escape(re.split('[#/:]', uri)[-1])}>?\s*\(",
-            )
-        return Call(uri, (self.expression(tree.expr[0]),))
+    def _function(self, tree: CompValue) -> Expression:
+        uri, arguments = self.terms.uri(tree.iri), tuple(map(self.expression, tree.expr or []))
+        if uri in CASTS and len(arguments) == 1:
+            return Call(uri, arguments)
+        if found := xpath.call(uri, arguments):
+            return found
+        raise Fault(
+            f"There is no function {quoted(uri, 200)} with these arguments. Beside SPARQL's own functions there are "
+            "only the casts, such as xsd:integer(?x), and XPath's for text, such as fn:starts-with(?x, 'A').",
+            rf"{re.escape(re.split('[#/:]', uri)[-1])}>?\s*\(",
+        )
 
     def _aggregate(self, tree: CompValue) -> Var:
         name = tree.name.removeprefix("Aggregate_").upper().replace("GROUPCONCAT", "GROUP_CONCAT")

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from relationships.resource_index.answers import Answer, Form
-from relationships.resource_index.languages.aliases import MULGARA
 from relationships.resource_index.languages.queries import Query
+from relationships.resource_index.parser.mulgara import MULGARA
 from relationships.resource_index.results import fedora_triples, fedora_tuples
 from rucore.errors import Refusal, quoted
 from rucore.formats.namespaces import XSD

@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable
 from datetime import datetime
 
-from relationships.resource_index.languages.aliases import MULGARA, TUCANA
 from relationships.resource_index.languages.itql.tree import Fault, Pattern
 from relationships.resource_index.languages.terms import Element, Variable, spell
+from relationships.resource_index.parser.mulgara import MULGARA, TUCANA
 from rucore.formats.namespaces import XSD
 from rucore.formats.triples import Literal
 

@@ -2,16 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import cache
 from itertools import count
 from typing import Any
 
-from lark import Lark, Token, UnexpectedCharacters, UnexpectedInput, UnexpectedToken, v_args
-from lark.exceptions import VisitError
+from lark import Token, v_args
 from lark.visitors import Transformer_NonRecursive
 
 from relationships.resource_index.languages import terms
 from relationships.resource_index.languages.aliases import Aliases
+from relationships.resource_index.languages.grammars import Grammar, built
 from relationships.resource_index.languages.itql.tree import (
     AllOf,
     AnyOf,
@@ -26,52 +25,27 @@ from relationships.resource_index.languages.itql.tree import (
     Without,
 )
 from relationships.resource_index.languages.terms import Element, Variable
+from relationships.resource_index.parser import mulgara
 from rucore.errors import quoted
 from rucore.formats.triples import Literal
 
 _MOST_ROWS = 2**31 - 1
-_DESCRIPTIONS = {
-    "VARIABLE": "a $variable",
-    "URI": "a <URI>",
-    "TEXT": "a 'literal'",
-    "NUMBER": "a number",
-    "$END": "the end of the query",
-}
-# Allowed in many places, and seldom what was meant.
-_UNSUGGESTED = {"LANGUAGE", "DATATYPE", "SEMICOLON", "NONDISTINCT", "LBRACE", "LSQB", "IN"}
-_HINTS = {
-    "'": "This literal has no closing quotation mark.",
-    '"': "iTQL puts a literal in single quotation marks.",
-    "‘": "iTQL puts a literal in straight quotation marks: '",
-    "<": "This URI has no closing >, or has a space in it.",
-}
+_GRAMMAR = Grammar(
+    "iTQL",
+    __file__,
+    descriptions={"VARIABLE": "a $variable", "URI": "a <URI>", "TEXT": "a 'literal'", "NUMBER": "a number"},
+    unsuggested={"LANGUAGE", "DATATYPE", "SEMICOLON", "NONDISTINCT", "LBRACE", "LSQB", "IN"},
+    hints={
+        "'": "This literal has no closing quotation mark.",
+        '"': "iTQL puts a literal in single quotation marks.",
+        "‘": "iTQL puts a literal in straight quotation marks: '",
+        "<": "This URI has no closing >, or has a space in it.",
+    },
+)
 
 
 def read_select(text: str) -> Select:
-    try:
-        select: Select = _Builder().transform(_parser().parse(text))
-    except UnexpectedInput as error:
-        raise _syntax_fault(text, error) from None
-    except VisitError as error:
-        raise error.orig_exc from None
-    return _numbered(select, count())
-
-
-@cache
-def _parser() -> Lark:
-    return Lark.open("grammar.lark", rel_to=__file__, parser="lalr")
-
-
-def _syntax_fault(text: str, error: UnexpectedInput) -> Fault:
-    ended = isinstance(error, UnexpectedToken) and error.token.type == "$END"
-    offset = len(text.rstrip()) if ended else error.pos_in_stream or 0
-    if isinstance(error, UnexpectedCharacters) and error.char in _HINTS:
-        return Fault(offset, _HINTS[error.char])
-    found = "The query ends too soon." if ended else f"iTQL does not allow {quoted(text[offset:].split()[0], 40)} here."
-    accepted = error.interactive_parser.accepts()
-    names = sorted(accepted - _UNSUGGESTED or accepted)
-    *others, last = (_DESCRIPTIONS.get(name) or quoted(_parser().get_terminal(name).pattern.value) for name in names)
-    return Fault(offset, f"{found} Expected {', '.join(others)}{' or ' if others else ''}{last}.")
+    return _numbered(built(_Builder(), _GRAMMAR.parse(text)), count())
 
 
 def _numbered(select: Select, numbers: Iterator[int]) -> Select:
@@ -120,6 +94,8 @@ class _Builder(Transformer_NonRecursive[Token, Any]):
         return Nested("", select, counts=False)
 
     def graph(self, uri: Token) -> None:
+        if mulgara.is_full_text(uri[1:-1]):
+            raise Fault(_place(uri), mulgara.NO_FULL_TEXT)
         if not uri.endswith(("#ri>", "#xsd>")):
             raise Fault(_place(uri), f"There is no graph {quoted(uri)}. Use <#ri>, or <#xsd> for a comparison.")
 

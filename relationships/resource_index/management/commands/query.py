@@ -30,7 +30,7 @@ class Command(StoreCommand):
             "--lang",
             type=str.lower,
             choices=list(choosing.TITLES),
-            help="sparql, unless the file's name ends in .itql or .spo",
+            help="sparql, unless the file's name ends in .itql, .rdql or .spo",
         )
         parser.add_argument("--format", metavar="F", help=_FORMATS)
         parser.add_argument(

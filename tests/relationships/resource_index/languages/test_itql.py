@@ -166,7 +166,7 @@ def test_comparisons(ri, dated, comparison, found):
         ("select $x from <#ri> where $x 'p' $o", "'p'", "a <URI> or a $variable"),
         ("select $x $titel from <#ri> where $x $p $title", "$titel", "$titel is selected, but"),
         ("select $x from <#other> where $x $p $o", "<#other>", "no graph"),
-        ("select $x from <#ri> where $x $p 'a*' in <#ri-fullText>", "<#ri-full", "no graph"),
+        ("select $x from <#ri> where $x $p 'a*' in <#ri-fullText>", "<#ri-full", "no full-text graph"),
         ("select $x from <#ri> where $x $p $o and $d <mulgara:lt> '1'", "<mulgara", "$d is compared here"),
         ("select $x from <#ri> where $x $p $d and $d <mulgara:after> '2020-02-30'", "<mulgara", "needs a date"),
         ("select $x from <#ri> where $x $p $d and $d <mulgara:gt> 'ten'", "<mulgara", "needs a number"),
