@@ -29,7 +29,7 @@ _RDF_SYNTAX = {
     *("aboutEach", "aboutEachPrefix", "bagID"),
 }
 _XML_NAMESPACES = {"http://www.w3.org/2000/xmlns/", "http://www.w3.org/XML/1998/namespace"}
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LANGUAGE = re.compile(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*")
 _IP_HOST = re.compile(r"[^:]+://\[(.*?)\](.*)")
 _PORT = re.compile(r"(:[0-9]*)?([/?#]|\Z)")
@@ -57,7 +57,7 @@ def split_predicate(uri: str) -> tuple[str, str]:
 
 def check_text(text: str, what: str) -> str:
     """Refuse text that no XML document, and so no Fedora object, can hold."""
-    if found := _NOT_XML.search(text):
+    if found := NOT_XML.search(text):
         raise Refusal("invalid", _bad_character(what, found[0]))
     return text
 
@@ -132,7 +132,7 @@ def predicate_breach(predicate: str, document: str) -> Breach | None:
 
 def literal_breach(literal: Literal) -> Breach | None:
     text, datatype, language = literal
-    if found := _NOT_XML.search(text):
+    if found := NOT_XML.search(text):
         return Breach("invalid", _bad_character("The literal", found[0]))
     if len(text) > 255 and len(text.encode()) > limits.LITERAL_BYTES.value:
         return Breach("limit", limits.LITERAL_BYTES.refusal().detail, fedora_refuses=False)

@@ -6,6 +6,7 @@ from typing import Any
 from django.http import HttpRequest, QueryDict
 from rest_framework import serializers
 from rest_framework.negotiation import BaseContentNegotiation
+from rest_framework.parsers import JSONParser
 from rest_framework.request import Request
 from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
@@ -32,6 +33,8 @@ class KeyedView(APIView):
     # Only for a route that changes nothing: a browser repeats such credentials by itself, even for another site.
     takes_basic = False
     content_negotiation_class = FirstRenderer
+    # Only the schema looks at this. Forms work too, but a generator cannot tell three bodies of one shape apart.
+    parser_classes = [JSONParser]
     metadata_class = None
     actor: Actor
 
@@ -42,7 +45,8 @@ class KeyedView(APIView):
         limits.BODY_BYTES.check(int(length) if length.isdecimal() else 0, status=413)
         join_chunks(request._request, limits.BODY_BYTES)
         self._body: dict[str, Any] | None = None
-        self.actor = keys.authenticate(self._secret(request))
+        self.secret = self._secret(request)
+        self.actor = keys.authenticate(self.secret)
         # For the request log.
         request._request.actor = self.actor  # type: ignore[attr-defined]
         if right := self.rights.get("GET" if request.method == "HEAD" else request.method or ""):
