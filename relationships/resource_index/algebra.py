@@ -74,13 +74,15 @@ def names(nodes: Iterable[object]) -> Names:
 
 @dataclass(frozen=True)
 class Match(Pattern):
-    """A triple pattern. `only` and `never` repeat what a filter says of its variables, to narrow the look-up."""
+    """A triple pattern. `only`, `never` and `tests` repeat what a filter says, to narrow the look-up."""
 
     subject: Node
     predicate: Node
     object: Node
     only: tuple[tuple[Var, tuple[Fixed, ...]], ...] = ()
     never: tuple[tuple[Var, Fixed], ...] = ()
+    # Comparisons of the object with constants.
+    tests: tuple[Call, ...] = ()
 
     def choices(self, node: Node) -> tuple[Fixed, ...] | None:
         """All that a place can hold, if that is known."""
@@ -107,8 +109,9 @@ class Closure(Pattern):
         return Closure(self.end, self.start, self.step, self.target, self.source, self.modifier)
 
     @property
-    def is_nested(self) -> bool:
-        return any(isinstance(node, Closure) for node in walk(self.step))
+    def depth(self) -> int:
+        """Of the paths like it, one inside another."""
+        return 1 + max((node.depth for node in walk(self.step) if isinstance(node, Closure)), default=0)
 
     def starts(self, start: Var) -> "Select":
         """Every node that the path can start from."""

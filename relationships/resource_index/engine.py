@@ -106,7 +106,7 @@ def run(plan: Plan, *, inverses: bool = False, deadline: Deadline | None = None)
         rows = (
             construct.triples(select.variables, _filled(plan, query.template), rows)
             if query.form == "graph"
-            else distinct(rows)
+            else distinct(rows, session.deadline)
         )
         rows = islice(rows, plan.limit)
     return Answer(query.form, plan.variables, rows, close=session.reader.close)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime
 
 from rucore import limits
-from rucore.formats import xml
+from rucore.formats import services, xml
 from rucore.formats.records import DatastreamInfo, KeptText, Record
 from rucore.formats.xml import Element
 
@@ -13,7 +13,11 @@ ANNOTATION = "ANNOTATION"
 # Kept as they are, and so written into FOXML again. Each has the label and media type of a new one.
 WHOLE = {ANNOTATION: ("Annotation", "application/ld+json")}
 # Of these only what the function picks out of their XML is kept, so their content still counts as not held.
-EXTRACTS: dict[str, Callable[[Element], str]] = {}
+EXTRACTS: dict[str, Callable[[Element], str]] = {
+    services.METHOD_MAP: services.of_method_map,
+    services.WSDL: services.of_wsdl,
+    services.INPUT_SPEC: services.of_input_spec,
+}
 IDS = frozenset({*WHOLE, *EXTRACTS})
 
 

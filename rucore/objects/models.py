@@ -3,6 +3,7 @@
 from django.db import models
 
 from rucore.fields import IdentifierField
+from rucore.objects.indexes import Beginning
 
 
 class DigitalObject(models.Model):
@@ -18,6 +19,16 @@ class DigitalObject(models.Model):
     class Meta:
         db_table = "digital_object"
         constraints = [models.UniqueConstraint(models.F("pid"), name="digital_object_pid")]
+        # These, and their like below, are for the Resource Index.
+        indexes = [
+            models.Index(Beginning("label"), name="digital_object_label"),
+            models.Index(Beginning("owner"), name="digital_object_owner"),
+            models.Index(fields=["created"], name="digital_object_created"),
+            models.Index(fields=["modified"], name="digital_object_modified"),
+            models.Index(fields=["pid"], name="digital_object_inactive", condition=models.Q(state="Inactive")),
+            models.Index(fields=["pid"], name="digital_object_deleted", condition=models.Q(state="Deleted")),
+            models.Index(fields=["pid"], name="digital_object_old", condition=models.Q(origin="foxml-1.0")),
+        ]
 
     def __str__(self) -> str:
         return self.pid
@@ -35,12 +46,7 @@ class DublinCoreValue(models.Model):
         db_table = "dublin_core"
         indexes = [
             models.Index(fields=["pid", "element"], name="dublin_core_pid"),
-            # Sites look objects up by identifier. Only its start is indexed, since a value can outgrow an index.
-            models.Index(
-                models.Func("value", 1, 100, function="substr", output_field=models.TextField()),
-                name="dublin_core_identifier",
-                condition=models.Q(element="identifier"),
-            ),
+            models.Index(Beginning("value"), models.F("element"), name="dublin_core_value"),
         ]
 
     def __str__(self) -> str:
@@ -68,6 +74,14 @@ class Datastream(models.Model):
     class Meta:
         db_table = "datastream"
         constraints = [models.UniqueConstraint(models.F("pid"), models.F("dsid"), name="datastream_pid")]
+        indexes = [
+            models.Index(Beginning("dsid"), name="datastream_id"),
+            models.Index(Beginning("mime_type"), name="datastream_mime_type"),
+            models.Index(fields=["created"], name="datastream_created"),
+            models.Index(fields=["pid"], name="datastream_inactive", condition=models.Q(state="I")),
+            models.Index(fields=["pid"], name="datastream_deleted", condition=models.Q(state="D")),
+            models.Index(fields=["pid"], name="datastream_volatile", condition=models.Q(control_group__in=["E", "R"])),
+        ]
 
     def __str__(self) -> str:
         return f"{self.pid}/{self.dsid}"
@@ -99,6 +113,7 @@ class DatastreamText(models.Model):
     class Meta:
         db_table = "datastream_text"
         constraints = [models.UniqueConstraint(models.F("pid"), models.F("dsid"), name="datastream_text_pid")]
+        indexes = [models.Index(fields=["dsid", "pid"], name="datastream_text_id")]
 
     def __str__(self) -> str:
         return f"{self.pid}/{self.dsid}"

@@ -10,6 +10,12 @@ queryBox.addEventListener("keydown", (event) => {
   }
 });
 
+// htmx repeats the page's address in a header, and a long query there is more than a server takes in one.
+const LONGEST_ADDRESS = 2000;
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  if (location.href.length > LONGEST_ADDRESS) detail.headers["HX-Current-URL"] = location.origin + location.pathname;
+});
+
 function selectFault() {
   const place = document.querySelector("[data-fault-start]");
   queryBox.setAttribute("aria-invalid", Boolean(place));

@@ -31,8 +31,9 @@ def risearch(request: FedoraRequest) -> HttpResponseBase:
     media_type = format.media_type
     if _is_on(given, "dt"):
         media_type = "text/xml" if media_type.endswith("xml") else "text/plain"
-    answer = format.answer(query, inverses=_is_on(given, "inverses"))
-    return streaming.respond(answer, format.write(answer), f"{media_type};charset=UTF-8")
+    with streaming.while_client_waits(request):
+        answer = format.answer(query, inverses=_is_on(given, "inverses"))
+        return streaming.respond(answer, format.write(answer), f"{media_type};charset=UTF-8")
 
 
 def _query(given: Parameters) -> Query:

@@ -72,7 +72,8 @@ class SparqlView(KeyedView):
         given = validated(SparqlParameters, given)
         plan = engine.prepare(given["query"])
         chosen = _format(formats_for(plan.form), given.get("format"), self.request._request.accepted_types)
-        answer = engine.run(plan, inverses=given["inverses"])
+        with streaming.while_client_waits(self.request._request):
+            answer = engine.run(plan, inverses=given["inverses"])
         response = streaming.respond(answer, chosen.write(answer), chosen.content_type)
         patch_vary_headers(response, ["Accept"])
         return response

@@ -9,9 +9,12 @@ from relationships.resource_index.compiler.dialects import Unsupported
 from relationships.resource_index.compiler.identity import same
 from relationships.resource_index.compiler.values import Value
 
+# Each level repeats the SQL of those inside it.
+DEEPEST = 2
+
 
 def closure_block(compiler: Compiler, path: a.Closure, given: Bindings) -> Block:
-    if path.is_nested:
+    if path.depth > DEEPEST:
         raise Unsupported
     start = compiler.known(path.start, given)
     if start is None and compiler.known(path.end, given):

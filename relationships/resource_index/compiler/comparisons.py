@@ -88,6 +88,8 @@ def equal(left: Value, right: Value, dialect: Dialect, *, exact: bool) -> str:
         return when_bound(same(left, right, dialect), left, right) if exact else same(left, right, dialect)
     if not exact and any(is_text(value) and value.constant for value in (left, right)):
         return same(left, right, dialect)
+    if not exact and any(time.is_stored_moment and other.constant for time, other in ((left, right), (right, left))):
+        return same(left, right, dialect)
     # Two literals differ for certain only if the meaning of both is known.
     understood = [
         some([f"{sql} IS NOT NULL" for sort in _SORTS if (sql := sort(value, dialect))]) for value in (left, right)
@@ -145,7 +147,8 @@ def order_keys(value: Value, dialect: Dialect, *, descending: bool, fedora: bool
         keys = [dialect.numeral(f"trim({value.text})")] if may_be_number else []
         return [(key, nulls_last) for key in (*keys, text)]
     if value.moment or value.number:
-        return [(value.moment or value.number, nulls_first)]
+        # PostgreSQL reads an index in order only if nothing is said of NULL.
+        return [(value.moment or value.number, nulls_first if value.optional else "DESC" * descending)]
     mixed = Kind.LITERAL in value.kinds and (value.kinds != Kind.LITERAL or value.optional)
     meanings = [(sql, nulls_last) for sql in (number(value, dialect), moment(value, dialect)) if sql]
     rank = [(is_literal(value), nulls_first)] if mixed and (meanings or value.kinds != Kind.LITERAL) else []

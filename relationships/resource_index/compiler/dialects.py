@@ -6,6 +6,9 @@ from decimal import Decimal
 
 from relationships.resource_index.datatypes import regexes, xsd
 from relationships.resource_index.datatypes.regexes import Phrase
+from rucore.objects.indexes import INDEXED_CHARACTERS
+
+MOMENT_PARTS = ("YEAR", "MONTH", "DAY", "HOURS", "MINUTES")
 
 
 class Unsupported(Exception):
@@ -30,6 +33,14 @@ class Dialect(ABC):
         """Text that compares by code point, whatever the database's locale."""
         return text
 
+    def beginning(self, text: str) -> str:
+        """What the indexes of `rucore.objects.indexes` hold of a text."""
+        return self.bytewise(f"substr({text}, 1, {INDEXED_CHARACTERS})")
+
+    def apart(self, column: str) -> str:
+        """The column, for a test that must be kept apart from a test of its `beginning`."""
+        return column
+
     def any_in_group(self, value: str) -> str:
         """A value that is the same throughout a group, though it is not a key of it."""
         return value
@@ -43,8 +54,8 @@ class Dialect(ABC):
         """What a statement's `object` column must be for the object to be this term, in a form that an index serves."""
 
     @abstractmethod
-    def properties(self, column: str, alias: str) -> tuple[str, str, str]:
-        """A JSON list of pairs: a FROM item, and the name and value."""
+    def json_rows(self, column: str, alias: str, width: int) -> tuple[str, list[str]]:
+        """A JSON list of lists of text: a FROM item, and its columns."""
 
     @abstractmethod
     def whole(self, text: str) -> str:
@@ -68,6 +79,10 @@ class Dialect(ABC):
     @abstractmethod
     def moment_text(self, column: str) -> str:
         """As Fedora's Resource Index writes a time: in UTC, with no zeros at the end of the fraction."""
+
+    @abstractmethod
+    def moment_part(self, column: str, part: str) -> str:
+        """The YEAR, MONTH, DAY, HOURS or MINUTES of a stored time, in UTC."""
 
     @abstractmethod
     def number_constant(self, number: xsd.Number) -> str: ...
@@ -101,7 +116,7 @@ class Dialect(ABC):
 
 
 class Sqlite(Dialect):
-    """The functions named `sparql_…` are Python's; `readers.sqlite` provides them."""
+    """The functions named `sparql_…` are Python's; `execution.sqlite` provides them."""
 
     no_limit = "-1"
 
@@ -110,6 +125,10 @@ class Sqlite(Dialect):
 
     def position(self, text: str, part: str) -> str:
         return f"instr({text}, {part})"
+
+    def apart(self, column: str) -> str:
+        # SQLite would put the constant in the column's place in the other test, which no index would then serve.
+        return f"+{column}"
 
     def lateral(self, select: str, alias: str, width: int) -> tuple[str, list[str], str]:
         # There is no LATERAL, but a table-valued function may take a correlated subquery.
@@ -122,9 +141,8 @@ class Sqlite(Dialect):
     def key_test(self, key: str, term: str) -> str:
         return f"""{key} = CASE WHEN substr({term}, 1, 1) IN ('"', '<') THEN sparql_key({term}) ELSE {term} END"""
 
-    def properties(self, column: str, alias: str) -> tuple[str, str, str]:
-        name, value = (f"json_extract({alias}.value, '$[{place}]')" for place in (0, 1))
-        return f"json_each({column}) {alias}", name, value
+    def json_rows(self, column: str, alias: str, width: int) -> tuple[str, list[str]]:
+        return f"json_each({column}) {alias}", [f"json_extract({alias}.value, '$[{place}]')" for place in range(width)]
 
     def whole(self, text: str) -> str:
         return self._read("sparql_whole", text)
@@ -154,6 +172,10 @@ class Sqlite(Dialect):
         trimmed = f"CASE WHEN length({column}) > 19 THEN rtrim({column}, '0') ELSE {column} END"
         return f"(replace({trimmed}, ' ', 'T') || 'Z')"
 
+    def moment_part(self, column: str, part: str) -> str:
+        start = 1 if part == "YEAR" else 3 + 3 * MOMENT_PARTS.index(part)
+        return f"CAST(substr({column}, {start}, {4 if part == 'YEAR' else 2}) AS INTEGER)"
+
     def number_constant(self, number: xsd.Number) -> str:
         return f"({number if isinstance(number, int) else float(number)})".replace("inf", "9e999")
 
@@ -179,7 +201,7 @@ class Postgres(Dialect):
         return "E" + super().quote(text.replace("\\", "\\\\")) if "\\" in text else super().quote(text)
 
     def slot(self, number: int) -> str:
-        """A mark that no text can hold; `readers.postgres` puts a parameter or the PID there."""
+        """A mark that no text can hold; `execution.postgres` puts a parameter or the PID there."""
         return f"\0{number}\0"
 
     def position(self, text: str, part: str) -> str:
@@ -199,8 +221,9 @@ class Postgres(Dialect):
         low, high = (f"""CASE WHEN substr({term}, 1, 1) IN ('"', '<') THEN '{end}' ELSE {term} END""" for end in "/0")
         return f"{key} BETWEEN {low} AND {high}"
 
-    def properties(self, column: str, alias: str) -> tuple[str, str, str]:
-        return f"jsonb_array_elements({column}) {alias}", f"({alias}.value ->> 0)", f"({alias}.value ->> 1)"
+    def json_rows(self, column: str, alias: str, width: int) -> tuple[str, list[str]]:
+        fields = [f"({alias}.value ->> {place})" for place in range(width)]
+        return f"jsonb_array_elements(CAST({column} AS jsonb)) {alias}", fields
 
     def whole(self, text: str) -> str:
         return self._read(xsd.WHOLE, text, "NUMERIC")
@@ -227,6 +250,9 @@ class Postgres(Dialect):
     def moment_text(self, column: str) -> str:
         full = f"""to_char({column} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US')"""
         return f"(rtrim(rtrim({full}, '0'), '.') || 'Z')"
+
+    def moment_part(self, column: str, part: str) -> str:
+        return f"CAST(date_part('{part.lower()}', {column} AT TIME ZONE 'UTC') AS INTEGER)"
 
     def number_constant(self, number: xsd.Number) -> str:
         return f"NUMERIC '{Decimal(str(number))}'"

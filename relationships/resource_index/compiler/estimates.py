@@ -9,13 +9,17 @@ from relationships.resource_index import algebra as a
 from relationships.resource_index.algebra import Names, Pattern
 from relationships.resource_index.budget import Deadline
 from relationships.resource_index.compiler import graph
-from rucore.formats.foxml.reader import STATE
+from relationships.resource_index.compiler.methods import DEFINES_METHOD, DEPENDS_ON, IMPLEMENTS
+from relationships.resource_index.compiler.sources import HAS_MODEL, TYPE
+from rucore.formats.foxml.reader import LABEL, STATE
+from rucore.formats.namespaces import DC, MODEL
 from rucore.formats.triples import Literal
 
 _OBJECTS = 1_000_000
-_TO_DATASTREAMS = (graph.DISSEMINATES, graph.HAS_DATASTREAM)
-_INDEXED_BY_OBJECT = (*_TO_DATASTREAMS, graph.IDENTIFIER)
-_BROAD = (graph.HAS_MODEL, graph.TYPE)
+_INDEXED_BY_OBJECT = (*graph.TO_DATASTREAMS, graph.IDENTIFIER, DEPENDS_ON)
+_BROAD = (HAS_MODEL, TYPE)
+# A name can be as common as “Page 1”, so a parent's children, where the query has those too, are read first.
+_NAMES = (LABEL, f"{DC}title", f"{DC}creator", DEFINES_METHOD, IMPLEMENTS)
 
 
 def join_order(parts: Sequence[Pattern], bound: Names, deadline: Deadline) -> Iterator[tuple[Pattern, float]]:
@@ -61,6 +65,7 @@ def _match_rows(match: a.Match, bound: Names) -> float:
     subjects, objects = (
         1 if _known(node, bound) else len(match.choices(node) or ()) for node in (match.subject, match.object)
     )
+    objects = objects or min((_choices(test) for test in match.tests if _choices(test)), default=0)
     predicates = match.choices(match.predicate)
     if predicates is None:
         return subjects * (0.9 if objects else 30) or objects * 5_000 or 30.0 * _OBJECTS
@@ -68,7 +73,22 @@ def _match_rows(match: a.Match, bound: Names) -> float:
         return subjects * max((_rows_of_subject(uri, bool(objects)) for uri in predicates), default=0)
     if objects:
         return objects * sum(_rows_of_object(uri, match.object) for uri in predicates)
+    if match.tests and all(uri in graph.TIMES for uri in predicates):
+        return _rows_in_period(match)
     return sum(map(_rows_of_predicate, predicates))
+
+
+def _choices(test: a.Call) -> int:
+    """How many values a test leaves, if it is one of equality."""
+    parts = test.arguments if test.name == "||" else (test,)
+    by_year = any(isinstance(node, a.Call) and node.name == "YEAR" for node in a.walk(test))
+    return len(parts) if test.name in ("||", "=", "SAMETERM") and not by_year else 0
+
+
+def _rows_in_period(match: a.Match) -> float:
+    """What is asked for since some time is mostly recent, but what is asked for up to one may be everything."""
+    sides = {test.name.startswith(">") == (match.object in a.walk(test.arguments[0])) for test in match.tests}
+    return 5_000 if len(sides) > 1 else 15_000 if True in sides else _OBJECTS / 3
 
 
 def _rows_of_predicate(predicate: a.Fixed) -> float:
@@ -83,15 +103,18 @@ def _rows_of_subject(predicate: a.Fixed, object_known: bool) -> float:
         return 1.1
     if predicate in graph.RESERVED and (predicate in graph.OF_OBJECT or predicate in graph.OF_DATASTREAM):
         return 0.4 if object_known else 1
-    return 0.5 if object_known else 5 if predicate in _TO_DATASTREAMS else 2
+    return 0.5 if object_known else 5 if predicate in graph.TO_DATASTREAMS else 2
 
 
 def _rows_of_object(predicate: a.Fixed, target: a.Node) -> float:
-    """Where no index serves, the cost of reading the table counts and not only the rows found."""
-    if predicate in _INDEXED_BY_OBJECT:
+    if predicate in _INDEXED_BY_OBJECT or predicate in graph.TIMES:
         return 1
+    if predicate in _NAMES:
+        return 200
+    if predicate == STATE and target in (f"{MODEL}Inactive", f"{MODEL}Deleted"):
+        return 5_000
     if predicate == STATE or predicate in graph.OF_DATASTREAM or target == graph.ANY_OBJECT:
         return _OBJECTS / 2
     if predicate in graph.RESERVED:
-        return _OBJECTS / 20
+        return _OBJECTS / 40
     return _OBJECTS / 50 if predicate in _BROAD else 1_000 if isinstance(target, Literal) else 100

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import MAXYEAR, MINYEAR, UTC, datetime
 from functools import partial
 
 from relationships.resource_index.algebra import Call, Exists, Expression, Fixed, Pattern, Var
@@ -9,13 +10,13 @@ from relationships.resource_index.compiler import comparisons
 from relationships.resource_index.compiler import values as v
 from relationships.resource_index.compiler.blocks import Bindings, bounded
 from relationships.resource_index.compiler.comparisons import by_datatype, is_literal, when_bound
-from relationships.resource_index.compiler.dialects import Dialect, Unsupported
+from relationships.resource_index.compiler.dialects import MOMENT_PARTS, Dialect, Unsupported
 from relationships.resource_index.compiler.encoding import RESOURCE
 from relationships.resource_index.compiler.identity import one_of, same
 from relationships.resource_index.compiler.logic import ERROR, FALSE, TRUE, both, negated, some
 from relationships.resource_index.compiler.values import Kind, Value
 from relationships.resource_index.datatypes import regexes, xsd
-from relationships.resource_index.narrowing import choices
+from relationships.resource_index.narrowing import choices, texts
 from rucore.formats.namespaces import RDF
 from rucore.formats.triples import Literal
 
@@ -42,12 +43,35 @@ class Expressions:
             value = self.value(listed[0][0])
             test = one_of(value, [fixed for _, fixed in listed], self.dialect)
             return when_bound(test, value) if exact else test
+        if not exact and (among := texts(expression)):
+            return one_of(self.value(among[0]), among[1], self.dialect)
+        if within := self._within_years(expression):
+            return within
         if name in ("&&", "||"):
             return (both if name == "&&" else some)([self.test(argument, exact=exact) for argument in arguments])
         if name == "!":
             return negated(self.test(arguments[0], exact=True))
         values = [self.value(argument) for argument in arguments]
         return bounded(self._of_one(name, values[0]) if name in _OF_ONE else self._of_two(name, exact, *values))
+
+    def _within_years(self, test: Call) -> str:
+        """A test of a stored time's year as one of the time itself, which an index serves. Otherwise empty."""
+        for sign, (year_of, given) in _both_ways(test):
+            year = xsd.number_of(given) if isinstance(given, Literal) else None
+            if (
+                isinstance(year_of, Call)
+                and year_of.name == "YEAR"
+                and isinstance(year, int)
+                and MINYEAR <= year < MAXYEAR
+            ):
+                time = self.value(year_of.arguments[0])
+                start, end = (
+                    self.dialect.moment_constant(datetime(first, 1, 1, tzinfo=UTC)) for first in (year, year + 1)
+                )
+                bounds = {"<": [f"< {start}"], "<=": [f"< {end}"], ">": [f">= {end}"], ">=": [f">= {start}"]}
+                bounds["="] = bounds[">="] + bounds["<="]
+                return both([f"({time.moment} {bound})" for bound in bounds[sign]]) if time.is_stored_moment else ""
+        return ""
 
     def _of_one(self, name: str, value: Value) -> str:
         if name == "BOUND":
@@ -96,6 +120,12 @@ class Expressions:
         return found
 
 
+def _both_ways(test: Call) -> list[tuple[str, tuple[Expression, ...]]]:
+    if test.name not in ("=", *_ORDERINGS):
+        return []
+    return [(test.name, test.arguments), (test.name.translate(str.maketrans("<>", "><")), test.arguments[::-1])]
+
+
 def _plain_constant(value: Value) -> str:
     if not isinstance(value.constant, Literal) or value.datatype != "":
         raise Unsupported
@@ -114,7 +144,8 @@ def _has_language(value: Value) -> str:
 
 
 def _text(_: Dialect, value: Value) -> Value:
-    return replace(v.literal_value(value.text), optional=value.optional)
+    indexed = value.indexed if value.kinds == Kind.LITERAL else ""
+    return replace(v.literal_value(value.text), optional=value.optional, indexed=indexed)
 
 
 def _as_string(dialect: Dialect, value: Value) -> Value:
@@ -165,6 +196,12 @@ def _as_moment(dialect: Dialect, value: Value) -> Value:
     return replace(v.literal_value(text, xsd.DATE_TIME).where(f"{moment} IS NOT NULL"), moment=moment, lexical=text)
 
 
+def _moment_part(dialect: Dialect, value: Value, *, part: str) -> Value:
+    if not value.is_stored_moment:
+        raise Unsupported
+    return replace(v.integer_value(dialect.moment_part(value.moment, part)), optional=value.optional)
+
+
 def _coalesce(dialect: Dialect, first: Value, *others: Value) -> Value:
     for other in others:
         first = v.first_bound(first, other, dialect) if first.optional else first
@@ -181,4 +218,5 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     xsd.STRING: _as_string,
     xsd.INTEGER: _as_integer,
     xsd.DATE_TIME: _as_moment,
+    **{part: partial(_moment_part, part=part) for part in MOMENT_PARTS},
 }

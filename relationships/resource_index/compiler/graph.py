@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from relationships.resource_index.algebra import SYSTEM, Fixed
@@ -10,39 +11,69 @@ from relationships.resource_index.compiler.blocks import Block, Builder, Column,
 from relationships.resource_index.compiler.encoding import RESOURCE, SEPARATOR
 from relationships.resource_index.compiler.identity import one_of, same
 from relationships.resource_index.compiler.logic import both, negated, some
+from relationships.resource_index.compiler.methods import DEFINES_METHOD, DEPENDS_ON, IMPLEMENTS, OF_METHOD, Methods
+from relationships.resource_index.compiler.sources import (
+    DISSEMINATES,
+    DISSEMINATION_TYPE,
+    HAS_MODEL,
+    IS_OLD,
+    IS_VOLATILE,
+    MIME_TYPE,
+    OLD,
+    TYPE,
+    Source,
+)
 from relationships.resource_index.compiler.values import Kind, Value
 from relationships.store.statements import predicate_id, predicate_list
 from rucore.formats.foxml.reader import CREATED, LABEL, MODIFIED, OWNER, STATE, USES_MECHANISM
-from rucore.formats.namespaces import DC, FEDORA, MODEL, RDF, VIEW
+from rucore.formats.namespaces import DC, FEDORA, MODEL, VIEW
 from rucore.formats.records import DC_ELEMENTS, STATES
+from rucore.formats.services import DISSEMINATORS, METHOD_MAP
 from rucore.formats.triples import Literal
 
-HAS_MODEL, ANY_OBJECT = f"{MODEL}hasModel", f"{SYSTEM}FedoraObject-3.0"
-DISSEMINATES, HAS_DATASTREAM = f"{VIEW}disseminates", f"{MODEL}hasDatastream"
-TYPE, CONTENT_MODEL, IDENTIFIER = f"{RDF}type", f"{MODEL}contentModel", f"{DC}identifier"
+ANY_OBJECT, CONTENT_MODEL, IDENTIFIER = f"{SYSTEM}FedoraObject-3.0", f"{MODEL}contentModel", f"{DC}identifier"
+# Fedora 2's documents have the first, and its code the second.
+HAS_DATASTREAM = (f"{MODEL}hasDatastream", f"{VIEW}hasDatastream")
+TO_DATASTREAMS = (DISSEMINATES, *HAS_DATASTREAM)
 TIMES = (CREATED, MODIFIED)
 DUBLIN_CORE = tuple(DC + element for element in DC_ELEMENTS)
-_STATE_OF_LETTER = " ".join(f"WHEN '{state[0]}' THEN '{state}'" for state in STATES)
-_OLD = "origin = 'foxml-1.0'"
+
+
+def _indexed(value: Value, column: str) -> Value:
+    return replace(value, indexed=column)
+
+
+def _text(column: str) -> Value:
+    return _indexed(v.literal_value(column), column)
+
+
+def _state(column: str, letters: int | None = None) -> Value:
+    tests = {state: f"{column} = '{state[:letters]}'" for state in STATES}
+    return v.enumerated(lambda sql: v.uri_value(sql, MODEL), MODEL.__add__, tests)
+
+
+def _volatility(group: str) -> Value:
+    return v.enumerated(
+        v.literal_value, Literal, {"true": f"{group} IN ('E', 'R')", "false": f"{group} NOT IN ('E', 'R')"}
+    )
+
 
 # Each gives a triple's object from the alias of its subject's row.
 _Reading = Callable[[str, Builder], Value]
 OF_OBJECT: dict[str, _Reading] = {
-    LABEL: lambda row, _: v.literal_value(f"{row}.label"),
-    OWNER: lambda row, _: v.literal_value(f"{row}.owner"),
-    STATE: lambda row, _: v.uri_value(f"{row}.state", MODEL),
+    LABEL: lambda row, _: _text(f"{row}.label"),
+    OWNER: lambda row, _: _text(f"{row}.owner"),
+    STATE: lambda row, _: _state(f"{row}.state"),
     CREATED: lambda row, build: v.moment_value(f"{row}.created", build.dialect),
     MODIFIED: lambda row, build: v.moment_value(f"{row}.modified", build.dialect),
     HAS_MODEL: lambda _, build: v.constant_value(ANY_OBJECT, build.dialect),
 }
 OF_DATASTREAM: dict[str, _Reading] = {
-    f"{VIEW}disseminationType": lambda row, _: v.uri_value(f"{row}.dsid", f"{FEDORA}*/"),
-    f"{VIEW}mimeType": lambda row, _: v.literal_value(f"{row}.mime_type"),
+    DISSEMINATION_TYPE: lambda row, _: _indexed(v.uri_value(f"{row}.dsid", f"{FEDORA}*/"), f"{row}.dsid"),
+    MIME_TYPE: lambda row, _: _text(f"{row}.mime_type"),
     MODIFIED: lambda row, build: v.moment_value(f"{row}.created", build.dialect),
-    STATE: lambda row, _: v.uri_value(f"CASE {row}.state {_STATE_OF_LETTER} END", MODEL),
-    f"{VIEW}isVolatile": lambda row, _: v.literal_value(
-        f"CASE {row}.control_group IN ('E', 'R') WHEN TRUE THEN 'true' WHEN FALSE THEN 'false' END"
-    ),
+    STATE: lambda row, _: _state(f"{row}.state", 1),
+    IS_VOLATILE: lambda row, _: _volatility(f"{row}.control_group"),
 }
 # For objects from FOXML 1.0: the property that holds each triple's object, and how to read it.
 _OF_OLD_OBJECT: dict[str, tuple[str, Callable[[str], Value]]] = {
@@ -52,28 +83,20 @@ _OF_OLD_OBJECT: dict[str, tuple[str, Callable[[str], Value]]] = {
     USES_MECHANISM: (USES_MECHANISM, lambda text: v.node_value(f"substr({text}, {len(FEDORA) + 1})", Kind.OBJECT)),
 }
 # Statements seldom use these predicates, and a query is far simpler while none does.
-RESERVED = frozenset({*OF_OBJECT, *OF_DATASTREAM, *_OF_OLD_OBJECT, *DUBLIN_CORE, DISSEMINATES, HAS_DATASTREAM}) - {
-    HAS_MODEL,
-    TYPE,
-}
+RESERVED = frozenset(
+    {*OF_OBJECT, *OF_DATASTREAM, *_OF_OLD_OBJECT, *DUBLIN_CORE, *TO_DATASTREAMS, DEFINES_METHOD, IMPLEMENTS, DEPENDS_ON}
+) - {HAS_MODEL, TYPE}
+_ONLY_OF_OLD = RESERVED & {*_OF_OLD_OBJECT, *HAS_DATASTREAM}
 
 
 class Facts(NamedTuple):
     """What a plan takes as given, and is made again without."""
 
-    # The reserved predicates that statements do use.
+    # The reserved predicates that statements do use; and OLD, METHOD_MAP and DISSEMINATORS if any object has them.
     stated: frozenset[str] = frozenset()
     # Each term and its inverse, if halves that are not stored are to be answered.
     inverses: frozenset[tuple[str, str]] = frozenset()
-
-
-class Source(NamedTuple):
-    """Some of the graph's triples. No triple is in two sources, or twice in one."""
-
-    block: Block
-    subject: Value
-    predicate: Value
-    object: Value
+    permutations: bool = False
 
 
 class Graph:
@@ -94,10 +117,26 @@ class Graph:
         if inverses := {stored: uri for uri, stored in sorted(self.facts.inverses) if wanted is None or uri in wanted}:
             yield self._inverses(inverses)
         asked = RESERVED | {HAS_MODEL, TYPE} if wanted is None else frozenset(wanted)
-        for source in self._derived(asked, subject.rows if subject else {}, target):
+        if OLD not in self.facts.stated:
+            asked -= _ONLY_OF_OLD
+        for source in chain(self._derived(asked, subject, target), self._of_methods(asked, subject, target)):
             if wanted is None and target and not subject and source.predicate.constant == USES_MECHANISM:
                 source.block.tables[:0] = self._if_mechanism(target)
+            if subject:
+                # The subject leads to the row already, and the databases would misjudge a second way to it.
+                source = source._replace(object=replace(source.object, indexed=""))
             yield self._unless_stated(source)
+
+    def kinds_of_subject(self, predicates: tuple[Fixed, ...] | None) -> Kind:
+        also_stated = self.facts.stated.union(uri for uri, _ in self.facts.inverses)
+        if not predicates or any(uri not in RESERVED or uri in also_stated for uri in predicates):
+            return Kind.ANY
+        self.assumes = True
+        kinds = Kind.NONE
+        for uri in predicates:
+            kinds |= Kind.DATASTREAM | Kind.OTHER_URI if uri in OF_METHOD else Kind.OBJECT
+            kinds |= Kind.OBJECT if uri in OF_OBJECT else Kind.NONE
+        return kinds
 
     def _statements(self, predicates: list[str] | None) -> Source:
         table, subject, target = self._statement_row()
@@ -150,7 +189,15 @@ class Graph:
         predicate = replace(v.uri_value(mapped(self.dialect.quote)), predicate_id=mapped(predicate_id))
         return Source(Block([table], conditions), v.node_value(target.key, Kind.NODE), predicate, subject)
 
-    def _derived(self, asked: frozenset[str], rows: Mapping[str, str], target: Value | None) -> Iterator[Source]:
+    def _of_methods(self, asked: frozenset[str], subject: Value | None, target: Value | None) -> Iterator[Source]:
+        if METHOD_MAP in self.facts.stated:
+            methods = Methods(self.build, permutations=self.facts.permutations)
+            yield from methods.of_services(asked)
+            if DISSEMINATORS in self.facts.stated:
+                yield from methods.of_disseminators(asked, subject, target)
+
+    def _derived(self, asked: frozenset[str], known: Value | None, target: Value | None) -> Iterator[Source]:
+        rows = known.rows if known else {}
         for readings, row_of in ((OF_OBJECT, self._object_row), (OF_DATASTREAM, self._datastream_row)):
             for uri in sorted(asked & readings.keys()):
                 block, row, subject = row_of(rows)
@@ -158,13 +205,13 @@ class Graph:
                 yield Source(
                     block, subject, self._constant(uri), found if found.constant else replace(found, origin=row)
                 )
-        for uri in sorted(asked & {DISSEMINATES, HAS_DATASTREAM}):
+        for uri in sorted(asked.intersection(TO_DATASTREAMS)):
             block, row, datastream = self._datastream_row(target.rows if target else {})
-            if uri == HAS_DATASTREAM:
-                block.conditions.append(f"EXISTS (SELECT 1 FROM digital_object WHERE pid = {row}.pid AND {_OLD})")
+            if uri in HAS_DATASTREAM:
+                block.conditions.append(f"EXISTS (SELECT 1 FROM digital_object WHERE pid = {row}.pid AND {IS_OLD})")
             yield Source(block, v.node_value(f"{row}.pid", Kind.OBJECT), self._constant(uri), datastream)
         if elements := [uri for uri in DUBLIN_CORE if uri in asked]:
-            yield self._dublin_core(elements, target)
+            yield self._dublin_core(elements)
         for uri in sorted(asked & _OF_OLD_OBJECT.keys()):
             yield self._old_property(uri, rows)
 
@@ -183,7 +230,7 @@ class Graph:
         table = self.build.table(name)
         return Block([table]), table.alias
 
-    def _dublin_core(self, predicates: list[str], target: Value | None) -> Source:
+    def _dublin_core(self, predicates: list[str]) -> Source:
         table, twin = self.build.table("dublin_core"), self.build.alias()
         row = table.alias
         repeats = " AND ".join(
@@ -194,25 +241,21 @@ class Graph:
         if len(predicates) < len(DUBLIN_CORE):
             conditions.insert(0, one_of(predicate, predicates, self.dialect))
         text = f"{row}.value"
-        if predicates == [IDENTIFIER] and target:
-            # The form in which identifiers are indexed. SQLite would fold a test of the bare column into it.
-            conditions.insert(0, f"substr({text}, 1, 100) = substr({target.text}, 1, 100)")
-            text = f"({text} || '')"
         tag = f"CASE WHEN {row}.language = '' THEN '' ELSE '@' || {row}.language END"
         return Source(
             Block([table], conditions),
             v.node_value(f"{row}.pid", Kind.OBJECT),
             self._constant(predicates[0]) if len(predicates) == 1 else predicate,
-            replace(v.tagged_value(text, tag, v.TEXTUAL), origin=row),
+            replace(v.tagged_value(text, tag, v.TEXTUAL), origin=row, indexed=text),
         )
 
     def _old_property(self, uri: str, rows: Mapping[str, str]) -> Source:
         held_as, read = _OF_OLD_OBJECT[uri]
         block, row, subject = self._object_row(rows)
-        items, name, text = self.dialect.properties(f"{row}.properties", self.build.alias())
+        items, (name, text) = self.dialect.json_rows(f"{row}.properties", self.build.alias(), 2)
         select = f"SELECT DISTINCT {text} AS c0, 1 AS one FROM {items} WHERE {name} = '{held_as}'"
         found = self.build.subquery(select, {"text": Column.holding([v.literal_value(text)])}, lateral=True)
-        block = Block(block.tables + found.tables, [f"{row}.{_OLD}"])
+        block = Block(block.tables + found.tables, [f"{row}.{IS_OLD}"])
         return Source(block, subject, self._constant(uri), read(found.values["text"].text))
 
     def _if_mechanism(self, target: Value) -> list[Table]:
@@ -230,7 +273,7 @@ class Graph:
 
     def _unless_stated(self, source: Source) -> Source:
         """Leave out the triples that a statement repeats."""
-        also_stated = sorted(self.facts.stated | {TYPE})
+        also_stated = sorted(self.facts.stated & RESERVED | {TYPE})
         tests = []
         for uri in also_stated:
             is_it = one_of(source.predicate, [uri], self.dialect)

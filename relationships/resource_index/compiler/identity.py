@@ -39,7 +39,8 @@ def same(found: Value, known: Value, dialect: Dialect) -> str:
     if found.key:
         return both([dialect.key_test(found.key, known.term), f"{found.term} = {known.term}"])
     if found.kinds == Kind.LITERAL:
-        return both([f"{found.text} = {known.text}", f"{found.tag} = {known.tag}"])
+        equal = [f"{_text(found, dialect)} = {known.text}", f"{found.tag} = {known.tag}"]
+        return both([_through_index(found, [known.text], dialect), *equal])
     return f"{found.term} = {known.term}"
 
 
@@ -59,19 +60,34 @@ def compatible(one: Value, other: Value, dialect: Dialect) -> str:
 
 
 def one_of(value: Value, constants: Iterable[Fixed], dialect: Dialect) -> str:
-    lists, others = defaultdict(list), []
+    if value.cases is not None:
+        return some([value.cases.get(spelling, FALSE) for constant in constants for spelling in _spellings(constant)])
+    # By SQL that must be one of a list, and the other pairs that must then be equal.
+    lists: defaultdict[tuple[str, tuple[tuple[str, str], ...]], list[str]] = defaultdict(list)
     for constant in constants:
         for spelling in [constant] if value.moment else _spellings(constant):
             pairs = _pairs(value, spelling, dialect)
-            if pairs is not None and len(pairs) == 1:
-                lists[pairs[0][0]].append(pairs[0][1])
-            elif pairs is not None:
-                others.append(both([f"{ours} = {theirs}" for ours, theirs in pairs]))
-    listed = [
-        f"{ours} = {theirs[0]}" if len(theirs) == 1 else f"{ours} IN ({', '.join(theirs)})"
-        for ours, theirs in lists.items()
-    ]
-    return some(listed + others)
+            if pairs == []:
+                return TRUE
+            if pairs:
+                lists[pairs[0][0], tuple(pairs[1:])].append(pairs[0][1])
+    tests = [both([_among(ours, listed), *map(" = ".join, more)]) for (ours, more), listed in lists.items()]
+    texts = [text for listed in lists.values() for text in listed]
+    return both([_through_index(value, texts, dialect), some(tests)]) if tests else FALSE
+
+
+def _among(sql: str, listed: list[str]) -> str:
+    listed = list(dict.fromkeys(listed))
+    return f"{sql} = {listed[0]}" if len(listed) == 1 else f"{sql} IN ({', '.join(listed)})"
+
+
+def _through_index(value: Value, texts: list[str], dialect: Dialect) -> str:
+    """Says nothing new, where the value's column is one of these texts, but is the form in which it is indexed."""
+    return _among(dialect.beginning(value.indexed), list(map(dialect.beginning, texts))) if value.indexed else TRUE
+
+
+def _text(value: Value, dialect: Dialect) -> str:
+    return dialect.apart(value.indexed) if value.indexed else value.text
 
 
 def _spellings(constant: Fixed) -> list[Fixed]:
@@ -98,6 +114,7 @@ def _pairs(value: Value, constant: Fixed, dialect: Dialect) -> _Pairs | None:
             return [(value.predicate_id, str(predicate_id(constant)))]
         if value.stem:
             stem, rest = value.stem
+            rest = _text(value, dialect) if value.indexed else rest
             return [(rest, dialect.quote(constant.removeprefix(stem)))] if constant.startswith(stem) else None
         if value.parts:
             pid, slash, dsid = constant.removeprefix(FEDORA).partition("/")
@@ -127,7 +144,7 @@ def _literal_pairs(value: Value, literal: Literal, dialect: Dialect) -> _Pairs |
         return [(value.key, dialect.quote(object_key(literal)))]
     if value.kinds != Kind.LITERAL:
         return [(value.term, dialect.quote(encode(literal)))]
-    text = (value.text, dialect.quote(literal.text))
+    text = (_text(value, dialect), dialect.quote(literal.text))
     return [text] if value.datatype is not None else [text, (value.tag, dialect.quote(tag_of(literal)))]
 
 

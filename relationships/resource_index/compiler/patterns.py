@@ -5,6 +5,7 @@ the solutions that agree with them. So the indexes are used at any depth of UNIO
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from relationships.resource_index import algebra as a
@@ -18,10 +19,11 @@ from relationships.resource_index.compiler.counting import group_block
 from relationships.resource_index.compiler.dialects import Dialect, Unsupported
 from relationships.resource_index.compiler.estimates import join_order
 from relationships.resource_index.compiler.expressions import Expressions
-from relationships.resource_index.compiler.graph import Facts, Graph, Source
+from relationships.resource_index.compiler.graph import Facts, Graph
 from relationships.resource_index.compiler.identity import compatible, one_of, same
 from relationships.resource_index.compiler.logic import FALSE, TRUE, both, negated, some
-from relationships.resource_index.compiler.values import Value
+from relationships.resource_index.compiler.sources import Source
+from relationships.resource_index.compiler.values import Kind, Value
 from relationships.resource_index.datatypes import xsd
 
 
@@ -32,6 +34,8 @@ class Patterns:
         self.graph = Graph(self.build, facts)
         # The variables of the solution that an EXISTS is asked about, which its expressions can see.
         self.outer: Bindings = {}
+        # While one triple pattern of a join is compiled: what the others allow each subject to be.
+        self._kinds: dict[a.Node, Kind] = {}
 
     def block(self, pattern: Pattern, given: Bindings) -> Block:
         self.deadline.check()
@@ -108,8 +112,10 @@ class Patterns:
 
     def sources(self, match: a.Match, given: Bindings) -> list[Block]:
         subject, target = self.known(match.subject, given), self.known(match.object, given)
+        kinds = self._kinds.get(match.subject, Kind.ANY)
         sources = self.graph.sources(match.choices(match.predicate), subject, target)
-        return [block for source in sources if not (block := self._matching(match, source, given)).empty]
+        blocks = [self._matching(match, source, given) for source in sources if source.subject.kinds & kinds]
+        return [block for block in blocks if not block.empty]
 
     def _matching(self, match: a.Match, source: Source, given: Bindings) -> Block:
         block = source.block
@@ -121,13 +127,23 @@ class Patterns:
                 tests += [one_of(found, listed, self.dialect) for var, listed in match.only if var == node]
                 tests += [negated(one_of(found, [fixed], self.dialect)) for var, fixed in match.never if var == node]
                 block.values[node.name] = v.merged(known, found) if known else found
+        if match.tests and isinstance(match.object, Var) and match.object.name not in given:
+            with suppress(Unsupported):
+                tests += map(self.expressions({match.object.name: source.object}).test, match.tests)
         block.conditions[:0] = tests
         return block
 
     def _join(self, join: a.Join, given: Bindings) -> Block:
         block = Block()
+        kinds: dict[a.Node, Kind] = {}
+        for part in join.parts:
+            if isinstance(part, a.Match):
+                allowed = self.graph.kinds_of_subject(part.choices(part.predicate))
+                kinds[part.subject] = kinds.get(part.subject, Kind.ANY) & allowed
         for part, _ in join_order(join.parts, frozenset(given), self.deadline):
+            self._kinds = kinds if isinstance(part, a.Match) else {}
             found = self._union(self._beside(block, part, given), {**given, **block.bound}, lateral=True)
+            self._kinds = {}
             block.tables += found.tables
             block.conditions += found.conditions
             self._add_values(block, found.values)

@@ -1,6 +1,6 @@
 """A term as the compiler sees it: SQL for each side of it, and what is known of it beforehand."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Flag, auto
 
@@ -52,6 +52,10 @@ class Value:
     moment: str = ""
     # Its text can be worked out from `moment`.
     is_stored_moment: bool = False
+    # The column with its text, or with the rest after its stem, if an index on that column's beginning is of use.
+    indexed: str = ""
+    # Every term that it can be, each with a condition that an index may serve.
+    cases: Mapping[Fixed, str] | None = None
     # A datastream's PID and ID.
     parts: tuple[str, str] | None = None
     # A URI's fixed beginning, and SQL for the rest.
@@ -116,6 +120,12 @@ def literal_value(text: str, datatype: str = "") -> Value:
 
 def tagged_value(text: str, tag: str, tags: Tags) -> Value:
     return Value(Kind.LITERAL, f"""('"' || {tag} || '{SEPARATOR}' || {text})""", text, tag, tags)
+
+
+def enumerated(value: Callable[[str], Value], term: Callable[[str], Fixed], conditions: Mapping[str, str]) -> Value:
+    """One of a few terms. Each is given by the text that `value` and `term` make it of."""
+    sql = " ".join(["CASE", *(f"WHEN {test} THEN '{text}'" for text, test in conditions.items()), "END"])
+    return replace(value(sql), cases={term(text): test for text, test in conditions.items()})
 
 
 def integer_value(number: str) -> Value:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from itertools import count
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -15,10 +15,13 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from relationships.resource_index.budget import Deadline
 from relationships.resource_index.compiler.dialects import POSTGRES, Unsupported
 from relationships.resource_index.compiler.statement import Statement
-from relationships.resource_index.execution.reader import STATED, Batch, Outdated, Reader
+from relationships.resource_index.execution.cancelling import cancelled_when_abandoned
+from relationships.resource_index.execution.reader import STATED, Batch, Outdated, Reader, Rows
+from rucore import limits
 
 _SLOT = re.compile("\0([0-9]+)\0")
 _MOST_PREPARED = 100
+_BATCH_ROWS, _FEW_ROWS = 10_000, 25
 _LONGEST_TIMEOUT = 2**31 - 1
 # A regular expression that it finds too complex, and the class "program limit exceeded".
 _TOO_COMPLEX = ("2201B", "54")
@@ -28,6 +31,10 @@ _numbers = count()
 _prepared: WeakKeyDictionary[Any, dict[tuple[str, int], str]] = WeakKeyDictionary()
 
 
+class _TooHeavy(Exception):
+    """A batch of so many rows would take too much memory."""
+
+
 class PostgresReader(Reader):
     """An answer of under one batch, as nearly all are, takes one round trip and no planning.
 
@@ -35,7 +42,6 @@ class PostgresReader(Reader):
     """
 
     dialect = POSTGRES
-    batch_size = 10_000
 
     def __init__(self, database: BaseDatabaseWrapper, deadline: Deadline) -> None:
         database.ensure_connection()
@@ -50,21 +56,35 @@ class PostgresReader(Reader):
         checks = [] if statement.stated is None else [f"EXECUTE {self._name(STATED, 0)}"]
         if not self._is_held:
             arguments = f"({', '.join(quoted)})" if pids else ""
-            *stated, batch = self._run(*checks, f"EXECUTE {self._name(statement.sql, len(pids))}{arguments}")
-            _check(statement, stated)
-            if len(batch) < self.batch_size:
-                yield batch
-                return
+            name = self._name(_weighed(statement.sql, len(statement.decoders), _BATCH_ROWS), len(pids))
+            with suppress(_TooHeavy):
+                *stated, rows = self._run(*checks, f"EXECUTE {name}{arguments}")
+                _check(statement, stated)
+                if len(rows) < _BATCH_ROWS:
+                    yield Batch(rows, is_last=True)
+                    return
         self.hold()
-        cursor, sql = f"rows_{next(_numbers)}", _SLOT.sub(lambda slot: quoted[int(slot[1])], statement.sql)
-        fetch = f"FETCH {self.batch_size} FROM {cursor}"
-        *stated, batch = self._run(*checks, f"DECLARE {cursor} NO SCROLL CURSOR FOR {sql}", fetch)
+        sql, has_begun = _SLOT.sub(lambda slot: quoted[int(slot[1])], statement.sql), False
+        for size in (_BATCH_ROWS, _FEW_ROWS):
+            with suppress(_TooHeavy):
+                for batch in self._fetched(statement, _weighed(sql, len(statement.decoders), size), size, checks):
+                    has_begun = True
+                    yield batch
+                return
+            if has_begun:
+                break
+        raise limits.QUERY_HELD_BYTES.refusal()
+
+    def _fetched(self, statement: Statement, sql: str, size: int, checks: list[str]) -> Iterator[Batch]:
+        cursor = f"rows_{next(_numbers)}"
+        fetch = f"FETCH {size} FROM {cursor}"
+        *stated, rows = self._run(*checks, f"DECLARE {cursor} NO SCROLL CURSOR FOR {sql}", fetch)
         _check(statement, stated)
-        while len(batch) == self.batch_size:
-            yield batch
-            [batch] = self._run(fetch)
+        while len(rows) == size:
+            yield Batch(rows, is_last=False)
+            [rows] = self._run(fetch)
         self._run(f"CLOSE {cursor}")
-        yield batch
+        yield Batch(rows, is_last=True)
 
     def _name(self, sql: str, slots: int) -> str:
         names = _prepared.setdefault(self._database.connection, {})
@@ -75,26 +95,30 @@ class PostgresReader(Reader):
             name = f"sparql_{next(_numbers)}"
             types = f"({', '.join(['text'] * slots)})" if slots else ""
             select = _SLOT.sub(lambda slot: f"${int(slot[1]) + 1}", sql)
-            self._run(f"PREPARE {name}{types} AS SELECT * FROM ({select}) found LIMIT {self.batch_size}")
+            self._run(f"PREPARE {name}{types} AS SELECT * FROM ({select}) found LIMIT {_BATCH_ROWS}")
         names[sql, slots] = name
         return name
 
-    def _run(self, *commands: str) -> list[Batch]:
+    def _run(self, *commands: str) -> list[Rows]:
         """The rows of each command that has any. Commands sent together are one transaction, if none is open."""
         timeout = min(math.ceil(self._deadline.seconds_left() * 1000), _LONGEST_TIMEOUT)
-        first = "SAVEPOINT attempt" if self._transaction else "SET TRANSACTION READ ONLY"
+        first = (
+            "SAVEPOINT attempt" if self._transaction else "SET TRANSACTION READ ONLY, ISOLATION LEVEL REPEATABLE READ"
+        )
         last = ["RELEASE attempt"] if self._transaction else []
         script = "; ".join([first, f"SET LOCAL statement_timeout = {timeout}", *commands, *last])
         try:
-            cursor = self._database.connection.execute(script)
+            with cancelled_when_abandoned(self._database.connection, self._deadline):
+                cursor = self._database.connection.execute(script)
             return [result.fetchall() for result in cursor.results() if result.pgresult.nfields]
         except psycopg.Error as error:
             if isinstance(error, psycopg.errors.QueryCanceled) and self._deadline.passed():
                 raise self._deadline.refusal() from None
-            if (error.sqlstate or "").startswith(_TOO_COMPLEX):
+            is_heavy = isinstance(error, psycopg.errors.DivisionByZero)
+            if is_heavy or (error.sqlstate or "").startswith(_TOO_COMPLEX):
                 if self._transaction:
                     self._database.connection.execute("ROLLBACK TO attempt")
-                raise Unsupported from None
+                raise (_TooHeavy if is_heavy else Unsupported) from None
             with self._database.wrap_database_errors:
                 raise
 
@@ -118,6 +142,21 @@ class PostgresReader(Reader):
             held.close()
 
 
-def _check(statement: Statement, results: list[Batch]) -> None:
+def _weighed(sql: str, width: int, rows: int) -> str:
+    """The query, made to divide by zero before any run of this many rows outgrows the memory for a batch.
+
+    A batch is in this process's memory, twice, before it could be measured here.
+    """
+    if not width:
+        return sql
+    columns = [f"c{place}" for place in range(width)]
+    size = " + ".join(f"COALESCE(octet_length({column}), 0)" for column in columns)
+    names = ", ".join(columns)
+    weighed = f"SELECT *, SUM({size}) OVER (ROWS {rows - 1} PRECEDING) AS size FROM ({sql}) found({names})"
+    most = limits.QUERY_HELD_BYTES.value // 2
+    return f"SELECT {names} FROM ({weighed}) weighed WHERE 1 / CAST(size <= {most} AS int) = 1"
+
+
+def _check(statement: Statement, results: list[Rows]) -> None:
     if results and (stated := frozenset(uri for (uri,) in results[0])) != statement.stated:
         raise Outdated(stated)

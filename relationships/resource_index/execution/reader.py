@@ -2,18 +2,30 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from relationships.resource_index.compiler.dialects import Dialect
 from relationships.resource_index.compiler.graph import RESERVED
+from relationships.resource_index.compiler.sources import IS_OLD, OLD
 from relationships.resource_index.compiler.statement import Statement
 from relationships.store.statements import predicate_list
+from rucore.formats.services import DISSEMINATORS, METHOD_MAP
 
-Batch = list[tuple[Any, ...]]
+Rows = list[tuple[Any, ...]]
+
+
+class Batch(NamedTuple):
+    rows: Rows
+    is_last: bool
+
 
 STATED = (
     f"SELECT uri FROM predicate WHERE id IN ({predicate_list(sorted(RESERVED))}) "
-    "AND (SELECT 1 FROM statement WHERE predicate_id = predicate.id ORDER BY object LIMIT 1) = 1"
+    "AND (SELECT 1 FROM statement WHERE predicate_id = predicate.id ORDER BY object LIMIT 1) = 1 "
+    f"UNION ALL SELECT '{OLD}' WHERE (SELECT 1 FROM digital_object WHERE {IS_OLD} ORDER BY pid LIMIT 1) = 1"
+) + "".join(
+    f" UNION ALL SELECT '{dsid}' WHERE (SELECT 1 FROM datastream_text WHERE dsid = '{dsid}' ORDER BY pid LIMIT 1) = 1"
+    for dsid in (METHOD_MAP, DISSEMINATORS)
 )
 
 
@@ -26,11 +38,10 @@ class Outdated(Exception):
 
 class Reader(ABC):
     dialect: Dialect
-    batch_size: int
 
     @abstractmethod
     def batches(self, statement: Statement, pids: Sequence[str]) -> Iterator[Batch]:
-        """Full batches, and then a shorter one. The first may raise `Outdated` or `Unsupported`."""
+        """The first may raise `Outdated` or `Unsupported`."""
 
     @abstractmethod
     def hold(self) -> None:

@@ -9,6 +9,7 @@ from django.db import DEFAULT_DB_ALIAS, connections
 from ontology_registry import registry
 from relationships.resource_index.algebra import Select
 from relationships.resource_index.answers import Row
+from relationships.resource_index.apps import permutations_are_on
 from relationships.resource_index.budget import Deadline
 from relationships.resource_index.compiler.dialects import Dialect, Unsupported
 from relationships.resource_index.compiler.graph import Facts
@@ -30,12 +31,13 @@ class Session:
     def __init__(self, deadline: Deadline, *, fedora: bool, inverses: bool) -> None:
         self.deadline, self.fedora = deadline, fedora
         self._inverses = _inverses(registry.current()) if inverses else frozenset()
+        self._permutations = permutations_are_on()
         database = connections[DEFAULT_DB_ALIAS]
         sqlite = TransactionReader if database.in_atomic_block else SqliteReader
         self.reader: Reader = (sqlite if database.vendor == "sqlite" else PostgresReader)(database, deadline)
 
     def statement(self, select: Select, outer: Mapping[str, Term], compiled: Compiled) -> Statement | None:
-        key = self.reader.dialect, Facts(Session._stated, self._inverses)
+        key = self.reader.dialect, Facts(Session._stated, self._inverses, self._permutations)
         try:
             return compiled[key]
         except KeyError:
@@ -60,9 +62,11 @@ class Session:
             except Outdated as outdated:
                 Session._stated = outdated.stated
                 continue
-            if len(first) < self.reader.batch_size:
-                return statement.decoded(first), True
-            rest: Iterator[Row] = chain.from_iterable(map(statement.decoded, chain([first], batches)))
+            if first.is_last:
+                return statement.decoded(first.rows), True
+            rest: Iterator[Row] = chain.from_iterable(
+                map(statement.decoded, (rows for rows, _ in chain([first], batches)))
+            )
             return rest, False
         raise Unsupported
 

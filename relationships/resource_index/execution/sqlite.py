@@ -4,26 +4,29 @@ import re
 import sqlite3
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from itertools import chain
+from operator import length_hint
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from django.db.backends.base.base import BaseDatabaseWrapper
 
-from relationships.resource_index.budget import Deadline
+from relationships.resource_index.budget import Deadline, Holding, size_of
 from relationships.resource_index.compiler.dialects import SQLITE, Unsupported
 from relationships.resource_index.compiler.encoding import decode
 from relationships.resource_index.compiler.statement import Statement
 from relationships.resource_index.datatypes import regexes, xsd
-from relationships.resource_index.execution.reader import STATED, Batch, Outdated, Reader
+from relationships.resource_index.execution.reader import STATED, Batch, Outdated, Reader, Rows
 from relationships.store.statements import object_key
 from rucore import limits
 from rucore.formats.identifiers import node_of
 
 # A few milliseconds of SQLite's work. Each check has to wait its turn for the interpreter.
 _STEPS_BETWEEN_CHECKS = 100_000
-# The rows of a lateral subquery are one JSON text. Past this size the fallback does the join.
-_LONGEST_TEXT = 128 * limits.MIB
+_BATCH_ROWS, _BATCH_CHARACTERS, _ROWS_AT_ONCE = 1_000, 4_000_000, 50
+_LONGEST_TEXT = 1_000_000_000
 # Mapped pages are shared between connections, and stay good when another process writes.
 _MAPPED_BYTES = 2047 * limits.MIB
 _UTC_SECOND = re.compile(f"{xsd.DAY}T{xsd.TIME}(?:[.]0+)?Z?")
@@ -97,7 +100,6 @@ _borrowed: WeakKeyDictionary[BaseDatabaseWrapper, _Link] = WeakKeyDictionary()
 
 class SqliteReader(Reader):
     dialect = SQLITE
-    batch_size = 1_000
 
     def __init__(self, database: BaseDatabaseWrapper, deadline: Deadline) -> None:
         self._database, self._deadline = database, deadline
@@ -117,7 +119,8 @@ class SqliteReader(Reader):
             link = _Link(sqlite3.connect(address, uri=True, isolation_level=None, check_same_thread=False))
             link.connection.execute(f"PRAGMA mmap_size = {_MAPPED_BYTES}")
         link.connection.set_progress_handler(link.is_late, _STEPS_BETWEEN_CHECKS)
-        link.connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, _LONGEST_TEXT)
+        # The rows of a lateral subquery are one JSON text. Past this size the fallback does the join.
+        link.connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, min(limits.QUERY_HELD_BYTES.value // 4, _LONGEST_TEXT))
         return link
 
     def batches(self, statement: Statement, pids: Sequence[str]) -> Iterator[Batch]:
@@ -136,7 +139,7 @@ class SqliteReader(Reader):
     def _read(self, sql: str, slots: dict[str, str]) -> Iterator[Batch]:
         cursor = self._link.connection.execute(sql, slots)
         self._cursors.add(cursor)
-        while len(batch := cursor.fetchmany(self.batch_size)) == self.batch_size:
+        while not (batch := _next_batch(cursor)[0]).is_last:
             yield batch
             self._deadline.check()
         self._cursors.discard(cursor)
@@ -144,13 +147,15 @@ class SqliteReader(Reader):
 
     def _stated(self) -> frozenset[str]:
         link = self._link
+        self.hold()
         version = link.connection.execute("PRAGMA data_version").fetchall()[0][0]
         if not link.stated or link.stated[0] != version:
             link.stated = version, frozenset(uri for (uri,) in link.connection.execute(STATED))
         return link.stated[1]
 
     def hold(self) -> None:
-        self._link.connection.execute("BEGIN")
+        if not self._link.connection.in_transaction:
+            self._link.connection.execute("BEGIN")
 
     def close(self) -> None:
         if self._is_open:
@@ -159,6 +164,19 @@ class SqliteReader(Reader):
                 cursor.close()
             self._link.connection.rollback()
             _idle[self._database.settings_dict["NAME"]].append(self._link)
+
+
+def _next_batch(cursor: sqlite3.Cursor) -> tuple[Batch, int]:
+    """With about how many characters it has."""
+    rows: Rows = []
+    size = 0
+    while len(rows) < _BATCH_ROWS and size < _BATCH_CHARACTERS:
+        more = cursor.fetchmany(_ROWS_AT_ONCE)
+        rows += more
+        if len(more) < _ROWS_AT_ONCE:
+            return Batch(rows, is_last=True), size
+        size += sum(map(length_hint, chain.from_iterable(more)))
+    return Batch(rows, is_last=False), size
 
 
 class TransactionReader(SqliteReader):
@@ -175,14 +193,20 @@ class TransactionReader(SqliteReader):
         link.deadline = self._deadline
         link.connection.execute("PRAGMA query_only = ON")
         link.connection.set_progress_handler(link.is_late, _STEPS_BETWEEN_CHECKS)
-        try:
-            rows = link.connection.execute(sql, slots).fetchall()
-        finally:
-            link.connection.set_progress_handler(None, 0)
-            link.connection.execute("PRAGMA query_only = OFF")
-        for start in range(0, len(rows) + 1, self.batch_size):
-            self._deadline.check()
-            yield rows[start : start + self.batch_size]
+        batches: list[Batch] = []
+        with Holding(self._deadline) as holding:
+            try:
+                with closing(link.connection.execute(sql, slots)) as cursor:
+                    while not batches or not batches[-1].is_last:
+                        batch, size = _next_batch(cursor)
+                        holding.add_bytes(size + size_of(()) * len(batch.rows))
+                        batches.append(batch)
+            finally:
+                link.connection.set_progress_handler(None, 0)
+                link.connection.execute("PRAGMA query_only = OFF")
+            for batch in batches:
+                self._deadline.check()
+                yield batch
 
     def _stated(self) -> frozenset[str]:
         return frozenset(uri for (uri,) in self._link.connection.execute(STATED))

@@ -4,10 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from relationships.resource_index.algebra import Match, Node, Var
 from relationships.resource_index.answers import Row
+from relationships.resource_index.budget import size_of
+from rucore import limits
 from rucore.formats.ntriples import Term
-
-# Past this, a triple may be sent a second time, which changes no graph.
-_MOST_REMEMBERED = 500_000
 
 
 def triples(variables: Sequence[Var], template: Sequence[Match], rows: Iterable[Row]) -> Iterator[Row]:
@@ -21,6 +20,8 @@ def triples(variables: Sequence[Var], template: Sequence[Match], rows: Iterable[
         return f"_:t{node.name[1:]}r{number}" if node.hidden else None
 
     seen: set[Row] = set()
+    # Past this, a triple may be sent a second time, which changes no graph.
+    room = most = limits.QUERY_HELD_BYTES.value
     for number, row in enumerate(rows):
         for match in template:
             triple = (
@@ -32,6 +33,7 @@ def triples(variables: Sequence[Var], template: Sequence[Match], rows: Iterable[
             valid = isinstance(subject, str) and isinstance(predicate, str) and not predicate.startswith("_:")
             if valid and target is not None and triple not in seen:
                 seen.add(triple)
+                room -= size_of(triple)
                 yield triple
-        if len(seen) > _MOST_REMEMBERED:
-            seen.clear()
+        if room < 0:
+            seen, room = set(), most

@@ -5,23 +5,23 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
-from typing import Any, TypeVar
+from typing import Any
 
 from relationships.resource_index import algebra as a
 from relationships.resource_index.algebra import Expression, Pattern, Var
 from relationships.resource_index.answers import Row
+from relationships.resource_index.budget import Deadline, Holding
+from relationships.resource_index.compiler import closures
 from relationships.resource_index.compiler.dialects import Unsupported
 from relationships.resource_index.compiler.estimates import join_order
 from relationships.resource_index.execution.session import Session
 from relationships.resource_index.fallback import ordering
-from relationships.resource_index.fallback.aggregates import aggregate
+from relationships.resource_index.fallback.aggregates import Running
 from relationships.resource_index.fallback.expressions import Expressions, Solution
-from rucore import limits
 from rucore.database import sql
 from rucore.errors import Refusal
 from rucore.formats.ntriples import Term
 
-T = TypeVar("T")
 _Index = dict[Row, list[Solution]]
 
 
@@ -29,21 +29,22 @@ def too_complex() -> Refusal:
     return Refusal("limit", "The query is nested too deeply, or joins too much. Flatten it, or split it into several.")
 
 
-def held(items: Iterable[T]) -> list[T]:
-    kept = list(islice(items, limits.QUERY_HELD_ROWS.value + 1))
-    limits.QUERY_HELD_ROWS.check(len(kept))
+def held(solutions: Iterable[Solution], holding: Holding) -> list[Solution]:
+    kept = []
+    for solution in solutions:
+        holding.add_row(solution.values())
+        kept.append(solution)
     return kept
 
 
-def distinct(rows: Iterable[Row]) -> Iterator[Row]:
+def distinct(rows: Iterable[Row], deadline: Deadline) -> Iterator[Row]:
     seen: set[Row] = set()
-    most = limits.QUERY_HELD_ROWS.value
-    for row in rows:
-        if row not in seen:
-            seen.add(row)
-            if len(seen) > most:
-                raise limits.QUERY_HELD_ROWS.refusal()
-            yield row
+    with Holding(deadline) as holding:
+        for row in rows:
+            if row not in seen:
+                holding.add_row(row)
+                seen.add(row)
+                yield row
 
 
 class Evaluator:
@@ -58,7 +59,7 @@ class Evaluator:
         names = [variable.name for variable in select.variables]
         rows = (tuple(map(solution.get, names)) for solution in solutions)
         end = None if select.limit is None else min(select.offset + select.limit, 2**62)
-        yield from islice(distinct(rows) if select.distinct else rows, select.offset, end)
+        yield from islice(distinct(rows, self.deadline) if select.distinct else rows, select.offset, end)
 
     def _ordered(self, pattern: Pattern, order: tuple[a.Order, ...], outer: Solution) -> Iterable[Solution]:
         """The database sorts if it can, since then a LIMIT spares the work on every other row."""
@@ -69,13 +70,22 @@ class Evaluator:
             return self._in_time(_named(select, self.session.rows(select, outer, {})[0]))
         if isinstance(pattern, a.Extend) and pattern.variable not in a.walk(order):
             return self._extend(pattern, self._ordered(pattern.pattern, order, outer), outer)
-        solutions = held(self._solutions(pattern, outer))
+        return self._sorted(pattern, order, outer)
+
+    def _sorted(self, pattern: Pattern, order: tuple[a.Order, ...], outer: Solution) -> Iterator[Solution]:
         key_of = ordering.fedora_key if self.session.fedora else ordering.standard_key
-        for by in reversed(order):
-            keys = [key_of(self.expressions.value(by.expression, outer | found)) for found in self._in_time(solutions)]
-            places = sorted(range(len(keys)), key=keys.__getitem__, reverse=by.descending)
-            solutions = [solutions[place] for place in places]
-        return solutions
+        with Holding(self.deadline) as holding:
+            solutions = held(self._solutions(pattern, outer), holding)
+            for by in reversed(order):
+                with Holding(self.deadline) as for_keys:
+                    keys = []
+                    for found in self._in_time(solutions):
+                        term = self.expressions.value(by.expression, outer | found)
+                        for_keys.add_row(() if isinstance(by.expression, Var) else (term,))
+                        keys.append(key_of(term))
+                    places = sorted(range(len(keys)), key=keys.__getitem__, reverse=by.descending)
+                solutions = [solutions[place] for place in places]
+            yield from solutions
 
     def _solutions(self, pattern: Pattern, outer: Solution) -> Iterator[Solution]:
         select = _whole(pattern)
@@ -151,20 +161,26 @@ class Evaluator:
     ) -> Iterator[tuple[Solution, list[Solution]]]:
         """Each solution with those of the pattern that agree with it, looked up a batch at a time."""
         whole: dict[tuple[str, ...], _Index] = {}
-        for batch in sql.chunks(solutions):
-            names = tuple(name for name in sorted(pattern.certain) if all(name in solution for solution in batch))
-            keys = [tuple(solution[name] for name in names) for solution in batch]
-            if names and (part := _restricted(pattern, a.Values(tuple(map(Var, names)), tuple(dict.fromkeys(keys))))):
-                index = self._index(part, names, outer)
-            elif (index := whole.get(names)) is None:  # type: ignore[assignment]
-                index = whole[names] = self._index(pattern, names, outer)
-            for solution, key in zip(batch, keys, strict=True):
-                self.deadline.check()
-                yield solution, [found for found in index.get(key, ()) if _agree(solution, found)]
+        remaining = iter(solutions)
+        with Holding(self.deadline) as for_whole:
+            while True:
+                with Holding(self.deadline) as for_batch:
+                    if not (batch := held(islice(remaining, sql.CHUNK), for_batch)):
+                        return
+                    names = tuple(name for name in sorted(pattern.certain) if all(name in found for found in batch))
+                    keys = [tuple(solution[name] for name in names) for solution in batch]
+                    values = a.Values(tuple(map(Var, names)), tuple(dict.fromkeys(keys)))
+                    part = _restricted(pattern, values) if names else None
+                    if not part and names not in whole:
+                        whole[names] = self._index(pattern, names, outer, for_whole)
+                    index = self._index(part, names, outer, for_batch) if part else whole[names]
+                    for solution, key in zip(batch, keys, strict=True):
+                        self.deadline.check()
+                        yield solution, [found for found in index.get(key, ()) if _agree(solution, found)]
 
-    def _index(self, pattern: Pattern, names: Sequence[str], outer: Solution) -> _Index:
+    def _index(self, pattern: Pattern, names: Sequence[str], outer: Solution, holding: Holding) -> _Index:
         index: _Index = defaultdict(list)
-        for solution in held(self._solutions(pattern, outer)):
+        for solution in held(self._solutions(pattern, outer), holding):
             index[tuple(solution[name] for name in names)].append(solution)
         return index
 
@@ -176,15 +192,16 @@ class Evaluator:
         if isinstance(first, Var):
             starts = (found[first.name] for found in self._solutions(path.starts(first), {}))
         steps: dict[Term, list[Term]] = {}
-        for start in starts:
-            begun = {first.name: start} if isinstance(first, Var) else {}
-            for end in self._reached(path, start, steps):
-                if isinstance(last, Var) and begun.get(last.name, end) == end:
-                    yield begun | {last.name: end}
-                elif last == end:
-                    yield begun
+        with Holding(self.deadline) as holding:
+            for start in starts:
+                begun = {first.name: start} if isinstance(first, Var) else {}
+                for end in self._reached(path, start, steps, holding):
+                    if isinstance(last, Var) and begun.get(last.name, end) == end:
+                        yield begun | {last.name: end}
+                    elif last == end:
+                        yield begun
 
-    def _reached(self, path: a.Closure, start: Term, steps: dict[Term, list[Term]]) -> set[Term]:
+    def _reached(self, path: a.Closure, start: Term, steps: dict[Term, list[Term]], holding: Holding) -> set[Term]:
         source, target = path.source.name, path.target.name
         reached, latest = set() if path.modifier == "+" else {start}, {start}
         while latest:
@@ -192,6 +209,7 @@ class Evaluator:
             unknown = [{source: node} for node in latest if node not in steps]
             for solution, partners in self._partners(unknown, path.step, {}):
                 steps[solution[source]] = [partner[target] for partner in partners]
+                holding.add_row(steps[solution[source]])
             latest = {end for node in latest for end in steps[node]} - reached
             reached |= latest
             if path.modifier == "?":
@@ -200,14 +218,23 @@ class Evaluator:
 
     def _group(self, group: a.Group, outer: Solution) -> Iterator[Solution]:
         names = [key.name for key in group.keys]
-        groups: _Index = {} if names else {(): []}
-        for solution in held(self._solutions(group.pattern, outer)):
-            groups.setdefault(tuple(map(solution.get, names)), []).append(solution)
-        for key, members in groups.items():
-            found = dict(zip(names, key, strict=True))
-            for asked in group.aggregates:
-                found[asked.variable.name] = aggregate(asked, members, self.expressions)
-            yield {name: term for name, term in found.items() if term is not None}
+        with Holding(self.deadline) as holding:
+
+            def begun() -> list[Running]:
+                return [Running(asked, self.expressions, holding) for asked in group.aggregates]
+
+            groups: dict[Row, list[Running]] = {} if names else {(): begun()}
+            for solution in self._solutions(group.pattern, outer):
+                key = tuple(map(solution.get, names))
+                if key not in groups:
+                    holding.add_row(key)
+                    groups[key] = begun()
+                for running in groups[key]:
+                    running.take(solution)
+            names += [asked.variable.name for asked in group.aggregates]
+            for key, runs in groups.items():
+                terms = (*key, *(running.result() for running in runs))
+                yield {name: term for name, term in zip(names, terms, strict=True) if term is not None}
 
 
 def _whole(pattern: Pattern) -> a.Select:
@@ -233,5 +260,7 @@ def _restricted(pattern: Pattern, values: a.Values) -> Pattern | None:
     if isinstance(pattern, a.Union):
         parts = [_restricted(part, values) for part in pattern.parts]
         return a.Union(tuple(filter(None, parts))) if all(parts) else None
-    in_sql = isinstance(pattern, a.Join | a.Match) or (isinstance(pattern, a.Closure) and not pattern.is_nested)
+    in_sql = isinstance(pattern, a.Join | a.Match) or (
+        isinstance(pattern, a.Closure) and pattern.depth <= closures.DEEPEST
+    )
     return a.joined(values, pattern) if in_sql else None

@@ -32,7 +32,7 @@ _LANGUAGE = re.compile("[a-zA-Z]+(?:-[a-zA-Z0-9]+)*")
 class Expressions:
     def __init__(self, deadline: Deadline, exists: Callable[[Pattern, Solution], bool]) -> None:
         self.deadline, self.exists = deadline, exists
-        self._longest = limits.QUERY_TEXT_CHARACTERS.value
+        self.longest = limits.QUERY_TEXT_CHARACTERS.value
         self._blanks = count()
         now = Literal(timestamp(datetime.now(UTC)), xsd.DATE_TIME)
         self._functions: dict[str, Callable[..., Term | bool | None]] = _FUNCTIONS | {
@@ -57,7 +57,7 @@ class Expressions:
             found = self._call(expression.name, expression.arguments, solution)
         if isinstance(found, bool):
             return xsd.TRUE if found else xsd.FALSE
-        if isinstance(found, Literal) and len(found.text) > self._longest:
+        if isinstance(found, Literal) and len(found.text) > self.longest:
             raise limits.QUERY_TEXT_CHARACTERS.refusal()
         return found
 
@@ -92,7 +92,7 @@ class Expressions:
             return arithmetic.of_one(name, *terms)
         if name in xsd.CASTS:
             return arithmetic.cast(name, *terms)
-        if name == "CONCAT" and sum(len(arithmetic.text_of(term)) for term in terms) > self._longest:
+        if name == "CONCAT" and sum(len(arithmetic.text_of(term)) for term in terms) > self.longest:
             raise limits.QUERY_TEXT_CHARACTERS.refusal()
         return self._functions[name](*terms) if name in self._functions else library.call(name, terms)
 
@@ -113,7 +113,7 @@ class Expressions:
         compiled, template = _compiled(pattern, flags), xsd.string_of(replacement)
         if compiled is None or template is None or not _is_string(text):
             return None
-        room = self._longest
+        room = self.longest
 
         def filled(match: Any) -> str:
             def part(reference: re.Match[str]) -> str:

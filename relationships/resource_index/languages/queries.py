@@ -7,6 +7,7 @@ from itertools import islice
 
 from relationships.resource_index import engine
 from relationships.resource_index.answers import Answer, Form, Row
+from relationships.resource_index.budget import Deadline
 from relationships.resource_index.fallback import evaluator
 from relationships.resource_index.parser.parsing import QueryError
 from rucore.errors import Refusal
@@ -31,7 +32,7 @@ class Query(ABC):
         """With repeats dropped and then cut short, on top of what the query itself asks for."""
 
         def narrow(answer: Answer) -> Iterator[Row]:
-            return islice(evaluator.distinct(answer.rows) if distinct else answer.rows, limit)
+            return islice(evaluator.distinct(answer.rows, Deadline()) if distinct else answer.rows, limit)
 
         return Reshaped(self.form, self.variables, self, narrow)
 

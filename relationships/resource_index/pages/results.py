@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import NamedTuple
 
+from relationships.resource_index.budget import Deadline, Holding
 from relationships.resource_index.languages.queries import Query
 from rucore import limits
 from rucore.formats.identifiers import is_outside, node_of, pid_of
@@ -43,8 +44,11 @@ def page_of(query: Query, number: int, prefixes: Mapping[str, str], *, inverses:
     size = limits.PAGE_ROWS.value
     start = (number - 1) * size
     table = query.as_table().narrowed(limit=start + size + 1)
-    with table.run(inverses=inverses) as answer:
-        rows = list(islice(answer.rows, start, None))
+    rows = []
+    with table.run(inverses=inverses) as answer, Holding(Deadline()) as holding:
+        for row in islice(answer.rows, start, None):
+            holding.add_row(row)
+            rows.append(row)
     nodes = {node_of(term) for row in rows[:size] for term in row if isinstance(term, str)}
     labels = storage.labels({pid_of(node) for node in nodes if not is_outside(node)})
     cells = [

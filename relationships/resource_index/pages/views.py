@@ -11,6 +11,7 @@ from relationships.resource_index.languages.sparql import ready_prefixes
 from relationships.resource_index.pages import downloads, results
 from relationships.resource_index.pages.examples import examples
 from relationships.resource_index.parser.parsing import QueryError
+from relationships.resource_index.results.streaming import while_client_waits
 from rucore.errors import Refusal, quoted
 from rucore.pages import PageRequest, page, show
 
@@ -29,7 +30,8 @@ def query_page(request: PageRequest) -> HttpResponseBase:
     }
     if "query" in request.GET:
         try:
-            context |= _outcome(request, prefixes)
+            with while_client_waits(request):
+                context |= _outcome(request, prefixes)
         except Refusal as refusal:
             context |= {"refusal": refusal, "place": _place(context["text"], refusal)}
     return show(request, "query/page.html", context, "outcome", status=422 if "refusal" in context else 200)
@@ -37,7 +39,8 @@ def query_page(request: PageRequest) -> HttpResponseBase:
 
 @page("query")
 def download(request: PageRequest) -> HttpResponseBase:
-    return downloads.download(_query(request), request.GET.get("format", ""), inverses="inverses" in request.GET)
+    with while_client_waits(request):
+        return downloads.download(_query(request), request.GET.get("format", ""), inverses="inverses" in request.GET)
 
 
 def _text(request: PageRequest) -> str:

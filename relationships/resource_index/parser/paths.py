@@ -24,12 +24,31 @@ def path_pattern(start: Node, path: Any, end: Node, terms: Terms) -> Pattern:
             return path_pattern(end, path.part, start, terms)
         case "PathElt" if path.mod:
             source, target = terms.fresh(), terms.fresh()
-            return a.Closure(start, end, path_pattern(source, path.part, target, terms), source, target, path.mod)
+            if path.mod == "?":
+                return a.Closure(start, end, path_pattern(source, path.part, target, terms), source, target, "?")
+            steps, may_stay = _single_steps(path.part)
+            step = either([path_pattern(source, part, target, terms) for part in steps], terms)
+            return a.Closure(start, end, step, source, target, "*" if may_stay else path.mod)
         case "PathElt":
             return path_pattern(start, path.part, end, terms)
         case "PathNegatedPropertySet":
             return _any_but(start, path.part or [], end, terms)
     raise Fault("A path cannot have DISTINCT in it.", r"(?i)DISTINCT\s*\(")
+
+
+def _single_steps(path: Any) -> tuple[list[Any], bool]:
+    """The alternatives of a path that is repeated, which need not repeat themselves: `(a*|b)+` is `(a|b)*`.
+
+    Also whether it matches with no step at all.
+    """
+    name = getattr(path, "name", "")
+    if name == "PathElt":
+        steps, may_stay = _single_steps(path.part)
+        return steps, may_stay or path.mod in ("*", "?")
+    if name == "PathAlternative" or (name == "PathSequence" and len(path.part) == 1):
+        found = [_single_steps(part) for part in path.part]
+        return [step for steps, _ in found for step in steps], any(may_stay for _, may_stay in found)
+    return [path], False
 
 
 def either(branches: list[Pattern], terms: Terms) -> Pattern:

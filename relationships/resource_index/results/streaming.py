@@ -3,18 +3,26 @@
 import errno
 import logging
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 
-from django.http import HttpResponse, StreamingHttpResponse
+from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.http.response import HttpResponseBase
 
+from relationships.resource_index import budget
 from relationships.resource_index.answers import Answer
 from rucore.errors import Refusal
+from rucore.serving import clients
 
 log = logging.getLogger(__name__)
 
 # An answer of up to this many characters is sent whole, so that its failure can still be an error status.
 _HELD_BACK = 1_000_000
 _CHUNK = 64_000
+
+
+def while_client_waits(request: HttpRequest) -> AbstractContextManager[None]:
+    """A query that is begun inside stops once the client has closed its connection."""
+    return budget.until(lambda: clients.has_gone(request))
 
 
 def respond(answer: Answer, pieces: Iterator[str], content_type: str) -> HttpResponseBase:

@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from json.encoder import encode_basestring as json_string
 from typing import NamedTuple
 
 from relationships.resource_index.answers import Answer, Form
 from relationships.resource_index.results.fedora_triples import literal_attributes, write_rdf_xml, xml_text
-from rucore.database import sql
 from rucore.formats import ntriples
 from rucore.formats.ntriples import Term
 
-_ROWS_AT_ONCE = 250
+_MOST_ROWS_AT_ONCE, _CHARACTERS_AT_ONCE = 250, 1_000_000
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 
 
@@ -21,12 +21,13 @@ def write_json(answer: Answer) -> Iterator[str]:
         return
     names = [json_string(name) for name in answer.variables]
     yield f'{{"head":{{"vars":[{",".join(names)}]}},"results":{{"bindings":['
-    comma = ""
-    for batch in sql.chunks(answer.rows, _ROWS_AT_ONCE):
+    comma, size = "", 8
+    while batch := list(islice(answer.rows, size)):
         columns = map(_json_cells, names, zip(*batch, strict=True))
         rows = [cells[1:] for cells in map("".join, zip(*columns, strict=True))] or [""] * len(batch)
-        yield comma + "\n{" + "},\n{".join(rows) + "}"
-        comma = ","
+        text = comma + "\n{" + "},\n{".join(rows) + "}"
+        yield text
+        comma, size = ",", min(size * _CHARACTERS_AT_ONCE // len(text) + 1, _MOST_ROWS_AT_ONCE)
     yield "\n]}}\n"
 
 

@@ -111,7 +111,7 @@ def derived(record):
         yield part, f"{VIEW}isVolatile", Literal(str(stream.control_group in "ER").lower())
         yield part, f"{MODEL}state", MODEL + {"A": "Active", "I": "Inactive", "D": "Deleted"}[stream.state]
         if record.origin == "foxml-1.0":
-            yield uri, f"{MODEL}hasDatastream", part
+            yield from [(uri, f"{MODEL}hasDatastream", part), (uri, f"{VIEW}hasDatastream", part)]
     for name, value in record.properties if record.origin == "foxml-1.0" else ():
         if name == f"{MODEL}contentModel":
             yield from [(uri, name, Literal(value)), (uri, f"{MODEL}cModel", Literal(value))]

@@ -1,17 +1,21 @@
 """A query cannot write, outlast its time or fill the memory."""
 
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
+import httpx
 import pytest
 from django.db import DatabaseError, connection
 
-from relationships.resource_index import engine
+from relationships.resource_index import budget, engine
 from relationships.resource_index.budget import Deadline
 from relationships.resource_index.compiler.statement import Statement
 from relationships.resource_index.execution.session import Session
 from rucore.database import sql
 from rucore.errors import Refusal
-from tests.relationships.resource_index.asking import rows
+from rucore.limits import MIB
+from tests.relationships.resource_index.asking import PREFIXES, rows
+from tests.sites import wait_for
 
 # Each of these variables takes a hundred values.
 HUNDRED = "{ " + " ".join(map(str, range(100))) + " }"
@@ -96,3 +100,54 @@ def test_a_query_past_a_limit_is_refused_by_name(db, monkeypatch, query, words):
     monkeypatch.setenv("RUCORE_MAX_QUERY_TEXT_CHARACTERS", "1000")
     with pytest.raises(Refusal, match=words):
         rows(query)
+
+
+LONG = f"VALUES ?long {{ '{'a' * 5_000}' '{'b' * 5_000}' }} VALUES ?a {HUNDRED} VALUES ?b {{ 1 2 3 4 5 }}"
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        f"SELECT ?a {{ {LONG} }} ORDER BY (?a + 1)",
+        f"SELECT DISTINCT (CONCAT(?long, STR(?a), STR(?b)) AS ?c) {{ {LONG} }}",
+        f"SELECT (GROUP_CONCAT(?long) AS ?c) {{ {LONG} }} GROUP BY ?a",
+        f"SELECT (GROUP_CONCAT(?f) AS ?c) {{ {ENDLESS} }}",
+        f"SELECT (SUM(?a) AS ?c) {{ {ENDLESS} }} GROUP BY ?d ?e ?f",
+    ],
+    ids=["order", "distinct", "groups", "one text", "many groups"],
+)
+def test_a_query_is_refused_before_it_holds_more_bytes_than_the_limit(db, monkeypatch, query):
+    monkeypatch.setenv("RUCORE_MAX_QUERY_HELD_BYTES", str(2 * MIB))
+    engine.prepare(query, prefixes=PREFIXES)
+    tracemalloc.start()
+    try:
+        with pytest.raises(Refusal, match="RUCORE_MAX_QUERY_HELD_BYTES"):
+            in_own_connection(lambda: rows(query))
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 12 * MIB
+
+
+def test_what_need_not_be_held_may_be_larger_than_the_limit(db, monkeypatch):
+    monkeypatch.setenv("RUCORE_MAX_QUERY_HELD_BYTES", str(2 * MIB))
+    assert in_own_connection(lambda: rows(f"SELECT (SUM(STRLEN(?long)) AS ?n) {{ {LONG} }}")) == ["5000000"]
+    assert len(in_own_connection(lambda: rows(f"SELECT ?long {{ {LONG} }}"))) == 1_000
+
+
+@pytest.mark.parametrize("test", ["?a < 0", "?a + ?f < 0"], ids=["sql", "fallback"])
+def test_a_query_stops_when_its_client_has_gone_and_the_next_one_runs(db, test):
+    def ask():
+        with budget.until(lambda: True), pytest.raises(Refusal, match="closed the connection"):
+            rows(f"SELECT (COUNT(*) AS ?n) {{ {ENDLESS} FILTER (!({test})) }}")
+        return rows("SELECT (1 AS ?n) {}")
+
+    assert in_own_connection(ask) == ["1"]
+
+
+def test_the_server_gives_up_a_query_whose_client_hangs_up(site):
+    client, query = site.start().client(), f"SELECT (COUNT(*) AS ?n) {{ {ENDLESS} }}"
+    with pytest.raises(httpx.ReadTimeout):
+        client.post("/api/sparql", data={"query": query}, timeout=1)
+    # The request is logged when it ends, which would otherwise be at the limit of 30 seconds.
+    wait_for(lambda: "/api/sparql" in site.log, seconds=15)

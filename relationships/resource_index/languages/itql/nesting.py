@@ -7,13 +7,12 @@ from typing import TypeVar
 
 from relationships.resource_index import engine
 from relationships.resource_index.answers import Row
-from relationships.resource_index.budget import Deadline
+from relationships.resource_index.budget import Deadline, Holding
 from relationships.resource_index.fallback.ordering import fedora_key
 from relationships.resource_index.languages.itql import comparisons
 from relationships.resource_index.languages.itql.selects import is_cut_in_sparql, sparql_for
 from relationships.resource_index.languages.itql.tree import Nested, Select
 from relationships.resource_index.languages.queries import translated
-from rucore import limits
 from rucore.formats.namespaces import XSD
 from rucore.formats.ntriples import Term
 from rucore.formats.triples import Literal
@@ -33,7 +32,7 @@ class Nesting:
     def __init__(self, *, inverses: bool) -> None:
         self._inverses = inverses
         self._deadline = Deadline()
-        self._room = limits.QUERY_HELD_ROWS.value
+        self._holding = Holding(self._deadline)
 
     def rows(self, select: Select) -> list[Row]:
         return self._tables(select, (), [()])[0]
@@ -57,7 +56,8 @@ class Nesting:
                         row += parts[column.name] or (None,) * len(column.select.headings)
                     else:
                         row.append(solution[column.name])
-                self._hold()
+                # Its terms are counted already.
+                self._holding.add_row(())
                 yield tuple(row)
 
         return [[row for solution in group for row in spread(solution)] for group in groups]
@@ -116,15 +116,9 @@ class Nesting:
         found: dict[Row, list[Solution]] = defaultdict(list)
         with engine.run(translated(sparql), inverses=self._inverses, deadline=self._deadline) as answer:
             for row in answer.rows:
-                self._hold()
+                self._holding.add_row(row)
                 found[row[: len(given)]].append(dict(zip(answer.variables, row, strict=True)))
         return found
-
-    def _hold(self) -> None:
-        """Count one more row that is kept in memory."""
-        self._room -= 1
-        if self._room < 0:
-            raise limits.QUERY_HELD_ROWS.refusal()
 
 
 def _batches(keys: list[Row]) -> Iterator[list[Row]]:

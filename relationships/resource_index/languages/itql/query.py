@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from relationships.resource_index.answers import Answer, Form
 from relationships.resource_index.fallback.evaluator import too_complex
@@ -35,6 +35,13 @@ class _Nests(Query):
     def run(self, *, inverses: bool = False) -> Answer:
         with _explaining(self.text), snapshot():
             return Answer(self.form, self.variables, iter(Nesting(inverses=inverses).rows(self.select)))
+
+    def narrowed(self, *, distinct: bool = False, limit: int | None = None) -> Query:
+        """Each outer row gives at least one row, so the nested queries need not be run for those past the limit."""
+        select = self.select
+        if limit is not None and (select.distinct or not distinct):
+            select = select._replace(limit=limit if select.limit is None else min(limit, select.limit))
+        return Query.narrowed(replace(self, select=select), distinct=distinct, limit=limit)
 
 
 def _check(select: Select, given: Sequence[str]) -> None:

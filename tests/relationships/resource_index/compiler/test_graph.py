@@ -1,6 +1,7 @@
 """Which triples the Resource Index answers for."""
 
 import json
+import re
 from collections import Counter
 
 from relationships.store import statements
@@ -77,7 +78,15 @@ def test_real_objects_have_the_triples_of_their_records_and_statements(db, share
     expected = {with_uris(triple) for triple in statements.held_by(pids)}
     expected |= {triple for record in storage.load(pids).values() for triple in derived(record)}
     assert len(pids) > 100
-    assert Counter(terms("SELECT * { ?s ?p ?o }")) == Counter(expected)
+    found = Counter(terms("SELECT * { ?s ?p ?o }"))
+    assert max(found.values()) == 1
+    assert {triple for triple in found if not _is_of_a_method(*triple)} == expected
+
+
+def _is_of_a_method(subject, predicate, target):
+    """`test_methods` has these."""
+    names_one = any(re.fullmatch("info:fedora/[^/*]+/[^/]+:[^/]+/.+", str(end)) for end in (subject, target))
+    return names_one or predicate.endswith(("#definesMethod", "#implementsBDef"))
 
 
 def test_a_plan_made_before_a_statement_used_a_derived_predicate_still_finds_it(store):

@@ -31,6 +31,15 @@ def test_a_viewer_writes_mends_shares_and_downloads_a_query(site, sign_in):
     box.press("Control+Enter")
     expect(page.get_by_role("cell", name="Maps t:maps")).to_be_visible()
 
+    # A long query in the page's address does not get in the way of the next one.
+    short = box.input_value()
+    box.fill(f"{short} # {'<a> ' * 1_750}\nlimit 0")
+    box.press("Control+Enter")
+    expect(page.locator("#outcome")).to_contain_text("Nothing matches")
+    box.fill(short)
+    box.press("Control+Enter")
+    expect(page.get_by_role("cell", name="Maps t:maps")).to_be_visible()
+
     page.goto(page.url)
     expect(box).to_have_value("select $x from <#ri>\nwhere $x <fedora-model:label> 'Maps'")
     with page.expect_download() as download:
