@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import IO, NamedTuple
 
 from rucore.errors import Refusal, quoted
-from rucore.formats import kept, rels_reader, xml
+from rucore.formats import kept, rels_reader, services, xml
 from rucore.formats.foxml import versions
 from rucore.formats.foxml.dublin_core import read_dc
 from rucore.formats.foxml.versions import DATASTREAM, HELD, VERSION, FindContent, parse_date
@@ -89,6 +89,7 @@ class _Reader:
     def read(self, root: Element) -> FedoraObject:
         properties: list[tuple[str, str]] = []
         streams: dict[str, tuple[Element, list[Element]]] = {}
+        disseminators = []
         for child in root:
             tag = child.tag
             if tag == DATASTREAM:
@@ -96,9 +97,13 @@ class _Reader:
             elif tag == _PROPERTIES:
                 properties += [(item.get("NAME", ""), item.get("VALUE", "")) for item in child]
             elif tag == _DISSEMINATOR and len(child):
-                mechanism = self._current(list(child))[1][0].get("BMECH_SERVICE_PID", "")
+                version = self._current(list(child))[1][0]
+                disseminators.append((child, version, parse_date(version.get("CREATED", ""))))
+                mechanism = version.get("BMECH_SERVICE_PID", "")
                 properties += [(USES_MECHANISM, FEDORA + mechanism)] if mechanism else []
         described = [self._datastream(dsid, *found) for dsid, found in streams.items() if dsid not in _AUDIT]
+        if disseminators and (facts := services.of_disseminators(disseminators)):
+            self.texts.append(KeptText(services.DISSEMINATORS, facts))
         named = dict(properties)
         modified = self._date(named.get(MODIFIED) or None)
         created = self._date(named.get(CREATED) or None) or modified or self.now
