@@ -106,7 +106,10 @@ class DigitalObject(Described):
     hosts = texts("The objects of which it is a dependent.")
 
 
-class Patched(DigitalObject):
+class Patched(s.Serializer):
+    """With the get right, the object's fields come too."""
+
+    pid = text()
     changed = s.BooleanField()
     change = change_id()
 
@@ -133,12 +136,32 @@ class Purged(s.Serializer):
     change = change_id()
 
 
-class Hit(Labelled):
+class Titled(Labelled):
+    title = text("The label, or else the first dc:title.")
+    state = text()
+
+
+class Child(Titled):
+    models = texts("Its content models.")
+    position = s.IntegerField(allow_null=True, help_text="From 1; null where the parent keeps no order.")
+    has_children = s.BooleanField()
+    dependent = s.BooleanField()
+
+
+class ChildList(Paged):
+    results = Child(many=True)
+    version = text("Changes with the children or their order.")
+    count = s.IntegerField(required=False)
+
+
+class Hit(Titled):
+    parents = texts("What it is in.")
     matched = texts("The dependents that had some of the words.")
 
 
 class Hits(Paged):
     results = Hit(many=True)
+    count = s.IntegerField(required=False)
 
 
 class Collection(Labelled):

@@ -6,8 +6,9 @@ from rest_framework.response import Response
 
 from ontology_registry import registry
 from relationships.api import answers, parameters
+from relationships.api.places import filters
 from relationships.reads import collections, pairs, search
-from relationships.reads.members import Scope
+from rucore.database.snapshots import snapshot
 from rucore.formats.identifiers import parse_pid, written
 from rucore.objects import storage
 from rucore.rest.parameters import PageParameters, page_size
@@ -25,19 +26,26 @@ class SearchView(KeyedView):
 
     @extend_schema(parameters=[parameters.Search], responses=answers.Hits)
     def get(self, request: Request) -> Response:
-        """Find objects by PID, label and Dublin Core. A dependent's words find its hosts."""
-        given, terms = self.parameters(parameters.Search), registry.current()
-        scope = Scope(terms, _known(given["collection"]), deep=given["deep"]) if given.get("collection") else None
-        page = search.search(
-            terms, given["q"], page_size(given), given.get("cursor"), scope=scope, dependents=given["dependents"]
-        )
-        return Response({"results": [hit._asdict() for hit in page.items], "next": self.next_url(page.next)})
+        """Find objects by PID, label and Dublin Core, the best first. A dependent's words find its hosts."""
+        given = self.parameters(parameters.Search)
+        collection = _known(given["collection"]) if given.get("collection") else ""
+        query = search.Query(given["q"], collection, given["deep"], **filters(given))
+        with snapshot():
+            page = search.search(query, page_size(given), given.get("cursor"))
+            count = {"count": search.count(query)} if given["count"] else {}
+        results = [
+            {name: getattr(card, name) for name in ("pid", "label", "title", "state")}
+            | {"parents": parents, "matched": matched}
+            for card, parents, matched in page.items
+        ]
+        return Response({"results": results, "next": self.next_url(page.next), **count})
 
 
 class CollectionsView(KeyedView):
     rights = {"GET": "get"}
 
     @extend_schema(parameters=[PageParameters], responses=answers.Collections)
+    @snapshot()
     def get(self, request: Request) -> Response:
         """Every object that has members, with their number. Dependents of members count."""
         given, terms = self.parameters(PageParameters), registry.current()
@@ -51,6 +59,7 @@ class PairsView(KeyedView):
     rights = {"GET": "get"}
 
     @extend_schema(parameters=[parameters.Pairs], responses=answers.PairList)
+    @snapshot()
     def get(self, request: Request, pid: str) -> Response:
         """The links of which either end is in a collection, each once."""
         given, terms = self.parameters(parameters.Pairs), registry.current()

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.urls import get_script_prefix
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -11,7 +12,7 @@ from relationships.api.service import written
 from relationships.models import Change
 from relationships.reads import history
 from relationships.writes import undo
-from relationships.writes.edit import editing
+from relationships.writes.undo.choosing import undo_any
 from rucore import limits
 from rucore.database import paging
 from rucore.formats.identifiers import parse_pid
@@ -41,7 +42,7 @@ def _changes_json(request: Request, changes: list[Change], start: int, count: in
             "purged": list(logged[change.pk].purged),
             "updated": list(logged[change.pk].updated),
             "truncated": (cut := change.size > start + count),
-            "next": request.build_absolute_uri(f"/api/changes/{change.pk}{rest}") if cut else None,
+            "next": request.build_absolute_uri(f"{get_script_prefix()}api/changes/{change.pk}{rest}") if cut else None,
         }
         for change in changes
     ]
@@ -56,7 +57,7 @@ class FeedView(KeyedView):
         given = self.parameters(parameters.Feed)
         limit, steps = page_size(given), limits.MAX_PAGE_ROWS.value
         found = history.changes(
-            limit + 1, beyond=given["after"], pid=parse_pid(given["pid"]) if given.get("pid") else ""
+            limit + 1, history.Asked(parse_pid(given["pid"]) if given.get("pid") else ""), beyond=given["after"]
         )
         shown, carried = [], 0
         for change in found[:limit]:
@@ -85,8 +86,9 @@ class UndoView(KeyedView):
 
     @extend_schema(request=WriteParameters, responses=answers.Undone)
     def post(self, request: Request, change_id: int) -> Response:
-        """Reverse a change as a new one. Needs the rights of the reverse steps: add, delete, ingest, purge."""
+        """Reverse a change as a new one. Needs the rights of the reverse steps, or the registry right."""
         given = self.parameters(WriteParameters)
-        with editing(self.actor, "undo", given.get("note") or "") as edit:
-            conflicts = undo.undo(edit, change_id)
-        return Response(written(edit) | {"conflicts": [{"pid": pid, "detail": detail} for pid, detail, _ in conflicts]})
+        undone = undo_any(self.actor, change_id, given.get("note") or "")
+        unlisted = {"changed": bool(undone.change_id), "change": undone.change_id, "added": [], "removed": []}
+        answer = written(undone.edit) if undone.edit else unlisted | {"warnings": undone.warnings}
+        return Response(answer | {"conflicts": [{"pid": pid, "detail": detail} for pid, detail, _ in undone.conflicts]})

@@ -1,5 +1,6 @@
 """Objects: create, read, describe, purge, and the two RELS documents."""
 
+from functools import partial
 from typing import Any
 
 from django.http import HttpResponse
@@ -12,11 +13,12 @@ from ontology_registry import registry
 from relationships.api import answers, parameters
 from relationships.api.service import numbered
 from relationships.reads import collections
-from relationships.store import statements
-from relationships.writes import descriptions, links, operations, purge
+from relationships.store import statements, styles
+from relationships.writes import descriptions, drafts, links, operations, purge
 from relationships.writes.edit import editing
 from relationships.writes.upstream import read_absent
 from rucore import limits
+from rucore.database.snapshots import snapshot
 from rucore.formats.identifiers import RELS_EXT, RELS_INT, parse_pid
 from rucore.formats.records import timestamp
 from rucore.formats.rels_writer import write_rels
@@ -33,6 +35,7 @@ def _asked(text: str) -> str:
     return pid
 
 
+@snapshot()
 def _object_json(pid: str) -> dict[str, Any]:
     record = storage.load_one(pid)
     in_collections, hosts = collections.placement(registry.current(), pid)
@@ -81,10 +84,17 @@ class ObjectsView(KeyedView):
         read_absent([given.get("pid"), *(link.get("related") for link in checked)])
         with editing(self.actor, "create", note) as edit:
             pid = descriptions.create(edit, **given)
+            parsed = []
             for number, link in enumerate(checked):
                 with numbered(number, "Relationship"):
-                    operations.apply(edit, operations.parse_operation(edit.registry, "add", pid, **link))
-        location = f"/api/objects/{pid.replace('%', '%25')}"
+                    parsed.append((number, operations.parse_operation(edit.registry, "add", pid, **link)))
+            if edit.registry.ruled:
+                # The rules on the other links ask what its content models are.
+                parsed.sort(key=lambda numbered: numbered[1].predicate not in styles.HAS_MODEL)
+            for number, operation in parsed:
+                with numbered(number, "Relationship"):
+                    operations.apply(edit, operation)
+        location = f"{request.path.rstrip('/')}/{pid.replace('%', '%25')}"
         return Response({"pid": pid, "change": edit.change_id}, 201, headers={"Location": location})
 
 
@@ -104,14 +114,17 @@ class ObjectView(KeyedView):
         note, pid = given.pop("note", None) or "", _asked(pid)
         with editing(self.actor, "describe", note) as edit:
             descriptions.describe(edit, pid, **given)
-        return Response(_object_json(pid) | {"changed": bool(edit.change_id), "change": edit.change_id})
+        described = _object_json(pid) if "get" in self.actor.rights else {"pid": pid}
+        return Response(described | {"changed": bool(edit.change_id), "change": edit.change_id})
 
     @extend_schema(parameters=[parameters.Purge], responses={200: answers.Purged})
     def delete(self, request: Request, pid: str) -> Response:
         """Purge an object, what FollowDelete reaches from it, and every link to them."""
         given, pid = self.parameters(parameters.Purge), _asked(pid)
-        with editing(self.actor, "purge", given.get("note") or "", dry_run=given["dry_run"]) as edit:
-            result = purge.purge(edit, [pid], include_shared=given["include_shared"])
+        work = partial(purge.purge, pids=[pid], include_shared=given["include_shared"])
+        edit, result = drafts.carry_out(
+            self.actor, "purge", work, note=given.get("note") or "", dry_run=given["dry_run"]
+        )
         return Response(result.as_json() | {"change": edit.change_id})
 
 
@@ -124,12 +137,11 @@ class DocumentView(KeyedView):
         """The document as Fedora stores it, valid even when empty."""
         self.parameters(NoParameters)
         pid = _asked(pid)
-        record = storage.load_one(pid)
+        with snapshot():
+            record, stated = storage.load_one(pid), statements.document(pid, self.dsid)
         if any(broken.dsid == self.dsid for broken in record.unreadable):
             raise links.unreadable(pid, self.dsid)
-        return HttpResponse(
-            write_rels(pid, self.dsid, statements.document(pid, self.dsid)), f"{RDF_XML}; charset=utf-8"
-        )
+        return HttpResponse(write_rels(pid, self.dsid, stated), f"{RDF_XML}; charset=utf-8")
 
 
 class RelsExtView(DocumentView):

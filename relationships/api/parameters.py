@@ -3,6 +3,7 @@
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from relationships.reads.children import SORTS
 from relationships.writes.operations import ACTIONS
 from rucore.rest.parameters import LimitParameters, PageParameters, Text, WriteParameters, optional_text
 
@@ -88,7 +89,51 @@ class Purge(WriteParameters):
     include_shared = flag("Also purge what a surviving object holds too.")
 
 
-class Search(PageParameters):
+class Filtered(PageParameters):
+    state = optional_text("Only those that are Active, Inactive or Deleted.", allow_blank=True)
+    model = optional_text("Only those with this content model.", allow_blank=True)
+    count = flag("Also count all that match.")
+
+
+class Children(Filtered):
+    sort = serializers.ChoiceField(SORTS, default="order", help_text="A leading - reverses.")
+    q = optional_text("Only those with these words, or their beginnings.", allow_blank=True)
+    dependents = flag("Also list its dependents, which have no position.")
+
+
+class Previewed(WriteParameters):
+    dry_run = flag("Answer as usual, but save nothing.")
+
+
+class Versioned(Previewed):
+    version = optional_text("From the list of children. The write is refused if they have changed since.")
+
+
+class Remove(Versioned):
+    pids = serializers.ListField(child=Text(), allow_empty=False, help_text="The children.")
+
+
+class Place(Remove):
+    position = serializers.IntegerField(
+        required=False, allow_null=True, help_text="Where the first will stand, from 1. By default, last."
+    )
+    relationship = optional_text("How to link them, in place of the parent's own style.", allow_blank=True)
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        # A keyword cannot be an attribute's name.
+        return super().get_fields() | {"from": optional_text("The parent that they leave, which may be this one.")}
+
+
+class Order(Versioned):
+    pids = serializers.ListField(child=Text(), required=False, help_text="All the children, in their new order.")
+    sort = serializers.ChoiceField(SORTS, required=False, help_text="In place of pids. A leading - reverses.")
+
+
+class Merge(Previewed):
+    duplicate = Text(help_text="The object that is merged in, and purged.")
+
+
+class Search(Filtered):
     q = Text(allow_blank=True, help_text="Words, their beginnings, or a PID.")
     collection = optional_text("Only what is in this collection.", allow_blank=True)
     deep = flag("Count all that lies below the collection's members too.")

@@ -14,11 +14,12 @@ from ontology_registry import registry
 from relationships.api import answers, parameters
 from relationships.reads.get import get_answer
 from relationships.reads.object_links import Asked
-from relationships.writes import links, operations
+from relationships.writes import drafts, links, operations
 from relationships.writes.edit import Edit, editing
 from relationships.writes.upstream import read_absent
 from rucore import limits
 from rucore.database import sql
+from rucore.database.snapshots import snapshot
 from rucore.errors import Refusal
 from rucore.rest.parameters import page_size, validated
 from rucore.rest.problems import refusal_for
@@ -27,10 +28,10 @@ from rucore.rest.views import KeyedView
 
 def written(edit: Edit) -> dict[str, Any]:
     return {
-        "changed": bool(edit.delta),
+        "changed": bool(edit.size),
         "change": edit.change_id,
-        "added": [triple.as_json() for triple in edit.delta.added],
-        "removed": [triple.as_json() for triple in edit.delta.removed],
+        "added": [triple.as_json() for delta in edit.deltas() for triple in delta.added],
+        "removed": [triple.as_json() for delta in edit.deltas() for triple in delta.removed],
         "warnings": edit.warnings,
     }
 
@@ -104,7 +105,7 @@ class BatchView(KeyedView):
         return Response(written(self._apply(checked, given)))
 
     def _apply(self, checked: list[dict[str, Any]], given: dict[str, Any]) -> Edit:
-        with editing(self.actor, "batch", given.get("note") or "", dry_run=given["dry_run"]) as edit:
+        def work(edit: Edit) -> None:
             parsed = []
             for number, operation in enumerate(checked):
                 with numbered(number):
@@ -114,7 +115,8 @@ class BatchView(KeyedView):
                 for number, step in chunk:
                     with numbered(number):
                         operations.apply(edit, step)
-        return edit
+
+        return drafts.carry_out(self.actor, "batch", work, note=given.get("note") or "", dry_run=given["dry_run"])[0]
 
 
 class GetView(KeyedView):
@@ -137,4 +139,7 @@ class GetView(KeyedView):
 
         read_absent([subject])
         cursor = given.get("cursor")
-        return Response(get_answer(terms, asked, depth=given["depth"], limit=limit, cursor=cursor, next_url=next_url))
+        with snapshot():
+            return Response(
+                get_answer(terms, asked, depth=given["depth"], limit=limit, cursor=cursor, next_url=next_url)
+            )

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from relationships.api import browse, changes, objects, service, status
+from relationships.api import browse, changes, objects, places, service, status
 from rucore.rest import schema
 
 urlpatterns = [
@@ -15,6 +15,10 @@ urlpatterns = [
     path("api/objects/<pid:pid>", objects.ObjectView.as_view()),
     path("api/objects/<pid:pid>/rels-ext", objects.RelsExtView.as_view()),
     path("api/objects/<pid:pid>/rels-int", objects.RelsIntView.as_view()),
+    path("api/objects/<pid:pid>/children", places.ChildrenView.as_view()),
+    path("api/objects/<pid:pid>/children/remove", places.RemoveView.as_view()),
+    path("api/objects/<pid:pid>/children/order", places.OrderView.as_view()),
+    path("api/objects/<pid:pid>/merge", places.MergeView.as_view()),
     path("api/search", browse.SearchView.as_view()),
     path("api/collections", browse.CollectionsView.as_view()),
     path("api/collections/<pid:pid>/pairs", browse.PairsView.as_view()),

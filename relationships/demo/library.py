@@ -2,7 +2,7 @@
 
 from itertools import count, cycle, islice
 
-from relationships.reads.ordering import SEQUENCE_NUMBER, numbered_for
+from relationships.store.styles import SEQUENCE_NUMBER, number_in
 from relationships.writes import descriptions, links
 from relationships.writes.edit import Edit
 from rucore.formats.records import DatastreamInfo, Unreadable
@@ -101,7 +101,7 @@ class Library:
         for number, station in enumerate(STATIONS, 1):
             readings = self._object(f"Readings at {station}", "text/csv", coverage=station)
             self._link(readings, "isConstituentOf", data_set)
-            self.edit.insert(Triple(readings, numbered_for(data_set), Literal(str(number))))
+            self.edit.insert(Triple(readings, number_in(data_set), Literal(str(number))))
         self._link(self._object("Codebook for the water readings", "application/pdf"), "isDescriptionOf", data_set)
 
     def _book(self, collection: str) -> None:

@@ -10,7 +10,6 @@ from relationships.editor.pages import (
     record,
     reference,
     relate,
-    reorder,
 )
 from rucore.formats.identifiers import RELS_EXT, RELS_INT
 
@@ -32,7 +31,6 @@ urlpatterns = [
     path("objects/<str:pid>/links/", record.link_list, name="links"),
     path("objects/<str:pid>/links/count/", record.link_count, name="link-count"),
     path("objects/<str:pid>/links/add/", describe.add_statement, name="add-statement"),
-    path("objects/<str:pid>/order/", reorder.reorder, name="reorder"),
     path("objects/<str:pid>/edit/", describe.describe, name="describe"),
     path("objects/<str:pid>/purge/", purging.purge_page, name="purge"),
     path("objects/<str:pid>/history/", changes.object_history, name="object-history"),

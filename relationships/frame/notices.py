@@ -14,4 +14,6 @@ def announce(request: HttpRequest, edit: Edit, unchanged: str = "Nothing needed 
     if edit.change_id is None:
         messages.info(request, unchanged)
     else:
-        messages.success(request, f"{prefix}{edit.tally}"[:_LONGEST], extra_tags=str(edit.change_id))
+        messages.success(request, f"{prefix}{edit.headline}"[:_LONGEST], extra_tags=str(edit.change_id))
+    for warning in edit.warnings[:2]:
+        messages.warning(request, warning[:_LONGEST])

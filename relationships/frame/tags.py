@@ -12,6 +12,7 @@ from django.utils.text import Truncator
 
 from ontology_registry.registry import phrase_of
 from relationships.reads.link_groups import Group
+from relationships.reads.sentences import counted
 from rucore.access.actors import ADMIN
 from rucore.formats.identifiers import is_outside, pid_of, uri_of
 from rucore.formats.namespaces import MODEL
@@ -114,3 +115,10 @@ def phrase(predicate: str) -> str:
 def at(mapping: Any, key: Any) -> Any:
     """`labels|at:pid` is None for an object that is absent."""
     return mapping.get(key) if mapping else None
+
+
+@register.filter(name="counted")
+def counted_filter(number: int, noun: str) -> str:
+    """`3|counted:"page"` is "3 pages". An odd plural follows a comma: "child,children"."""
+    one, _, many = noun.partition(",")
+    return f"{number:,} {many}" if many and number != 1 else counted(number, one)

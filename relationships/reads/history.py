@@ -1,29 +1,73 @@
 """Reading the history: which changes there are, and what each did."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
 
-from relationships.models import Change, ChangeEntry
+from django.db.models import Q
+
+from relationships.models import Change, ChangeEntry, Place
 from relationships.store.journal import STEPS_PER_ENTRY, Logged
 from rucore.database import sql
+from rucore.formats.triples import Triple
+
+
+@dataclass(frozen=True)
+class Asked:
+    pid: str = ""
+    # Also the changes to the object's children.
+    inside: bool = False
+    actor: str = ""
+    kind: str = ""
+    since: datetime | None = None
+    until: datetime | None = None
 
 
 def changes(
-    limit: int, *, newest_first: bool = False, beyond: int | None = None, pid: str = "", actor: str = "", kind: str = ""
+    limit: int, asked: Asked | None = None, *, newest_first: bool = False, beyond: int | None = None
 ) -> list[Change]:
     """Up to `limit` changes, going on from the one whose id is `beyond`."""
+    asked = asked or Asked()
     sign, onward = ("-", "lt") if newest_first else ("", "gt")
-    found = Change.objects.order_by(f"{sign}id")
-    if pid:
-        touching = ChangeEntry.objects.filter(pid=pid).order_by(f"{sign}change_id").values("change_id").distinct()
+    tests = {f"id__{onward}": beyond, "actor": asked.actor, "actor_kind": asked.actor and asked.kind}
+    tests |= {"time__gte": asked.since, "time__lt": asked.until}
+    found = Change.objects.order_by(f"{sign}id").filter(
+        **{name: value for name, value in tests.items() if value not in (None, "")}
+    )
+    if asked.pid:
+        named = Q(pid=asked.pid)
+        touching = ChangeEntry.objects.order_by(f"{sign}change_id").values("change_id").distinct()
         if beyond is not None:
             touching = touching.filter(**{f"change_id__{onward}": beyond})
-        found = found.filter(pk__in=touching if actor else touching[:limit])
-    if beyond is not None:
-        found = found.filter(**{f"id__{onward}": beyond})
-    if actor:
-        found = found.filter(actor=actor, **({"actor_kind": kind} if kind else {}))
+        own = touching.filter(named)
+        chosen = Q(pk__in=own if asked.actor or asked.since or asked.until else own[:limit])
+        if asked.inside:
+            chosen |= Q(pk__in=touching.filter(pid__in=Place.objects.filter(parent=asked.pid).values("child")))
+        found = found.filter(chosen)
     return list(found[:limit])
+
+
+def removers(triples: Iterable[Triple]) -> dict[Triple, str]:
+    """Who last removed each of these absent statements, unless that was by undoing the change that added it."""
+    wanted, found = set(triples), {}
+    for chunk in sql.chunks({triple.pid for triple in wanted}):
+        for text, change_id, actor, action in sql.rows(
+            "SELECT e.steps, c.id, c.actor, c.action FROM change_entry e CROSS JOIN change c "
+            f"WHERE e.pid IN ({sql.marks(chunk)}) AND e.steps LIKE %s AND c.id = e.change_id ORDER BY c.id",
+            [*chunk, '%["removed",%'],
+        ):
+            who = "another program, in Fedora" if action == "pull" else actor
+            for step in json.loads(text):
+                if step[0] == "removed" and (triple := Triple.from_list(step[1:])) in wanted:
+                    found[triple] = "" if action == "undo" else f"{who} (change {change_id})"
+    return found
+
+
+def purge_of(pid: str) -> Change | None:
+    """The last change that purged an object."""
+    entry = ChangeEntry.objects.filter(pid=pid, steps__startswith='[["purged",').order_by("-change_id").first()
+    return entry.change if entry else None
 
 
 def steps(change_ids: Sequence[int], start: int, count: int) -> dict[int, Logged]:

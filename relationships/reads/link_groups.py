@@ -4,17 +4,18 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from ontology_registry.registry import Registry
-from relationships.reads import ordering
-from relationships.reads.object_links import Link, turned
-from relationships.store import statements
+from relationships.reads.object_links import Asked, Link, page, turned
+from relationships.store import statements, styles
 from relationships.store.statements import Placed, predicate_id
 from rucore.database import sql
+from rucore.formats.identifiers import RELS_EXT
 from rucore.formats.namespaces import MODEL
 from rucore.formats.triples import Triple
 
 # Statements read for each group; a group with more is counted on demand.
 READ = 300
-MOST_PREDICATES = 100
+# SQLite joins at most 500 with UNION.
+_SELECTS_AT_ONCE = 400
 
 
 @dataclass
@@ -27,10 +28,8 @@ class Group:
     count: int | None = None
     upward: bool = False
 
-    @property
-    def can_reorder(self) -> bool:
-        objects = all(link.triple.joins_objects for link in self.links)
-        return objects and len(self.links) > 1 and not self.upward and not self.predicate.startswith(MODEL)
+    # Its links lead to the object's children.
+    downward: bool = False
 
 
 def groups(registry: Registry, pid: str, shown: int) -> list[Group]:
@@ -51,11 +50,20 @@ def groups(registry: Registry, pid: str, shown: int) -> list[Group]:
             others = [turned(registry, triple) for triple in sorted(placed) if triple.subject != pid]
             group.links += [link for link in others if link.incoming or link.triple not in stated]
     listed = [group for group in found.values() if group.links]
-    upward = registry.to_parents | registry.to_collections | registry.to_hosts
+    upward = styles.upward(registry)
     for group in listed:
         group.count = len(group.links) if counted[group.predicate, group.incoming] else None
         group.upward = group.predicate in (upward.backward if group.incoming else upward.forward)
-    _sort_by_numbers(registry, pid, listed)
+        group.downward = group.predicate in (upward.forward if group.incoming else upward.backward)
+        if group.downward and len(group.links) > 1:
+            first = [link.triple for link in page(registry, Asked(pid, RELS_EXT, group.predicate), shown).items]
+            had = {link.triple: link for link in group.links}
+            # A long group's first children need not be among the statements that were read.
+            unread = [
+                Link(triple, "there", group.incoming) for triple in first if triple not in had and not group.count
+            ]
+            ranks = {triple: rank for rank, triple in enumerate(first)}
+            group.links = sorted(group.links + unread, key=lambda link: ranks.get(link.triple, shown))
     _keep_first(registry, listed, shown)
     return sorted(listed, key=lambda group: (not group.upward, _kind(registry, group), group.incoming, group.predicate))
 
@@ -86,7 +94,8 @@ def _first_statements(pid: str) -> tuple[dict[str, Placed], dict[str, Placed]]:
     ]
     own: dict[str, Placed] = defaultdict(dict)
     inbound: dict[str, Placed] = defaultdict(dict)
-    for triple, position in statements.select_any(limited or ["s.pid = %s AND FALSE"], [pid]).items():
+    found = [statements.select_any(chunk, [pid]) for chunk in sql.chunks(limited, _SELECTS_AT_ONCE)]
+    for triple, position in (item for placed in found for item in placed.items()):
         if triple.subject == pid:
             own[triple.predicate][triple] = position
         if triple.object == pid:
@@ -99,19 +108,10 @@ def _predicates(column: str, pid: str) -> list[int]:
     first_after = f"SELECT predicate_id FROM statement WHERE {column} = %s AND predicate_id > {{}} ORDER BY 1 LIMIT 1"
     rows = sql.rows(
         f"WITH RECURSIVE p(id) AS (SELECT ({first_after.format(-1)}) UNION ALL SELECT ({first_after.format('p.id')}) "
-        f"FROM p WHERE p.id IS NOT NULL) SELECT id FROM p WHERE id IS NOT NULL LIMIT {MOST_PREDICATES}",
+        f"FROM p WHERE p.id IS NOT NULL) SELECT id FROM p WHERE id IS NOT NULL",
         [pid, pid],
     )
     return [key for (key,) in rows]
-
-
-def _sort_by_numbers(registry: Registry, pid: str, listed: list[Group]) -> None:
-    parts = [g for g in listed if g.count and ordering.is_numbered(registry, g.predicate, incoming=g.incoming)]
-    ends = {group.predicate: [str(link.triple.object) for link in group.links] for group in parts}
-    numbers = ordering.number_statements(pid, {end for some in ends.values() for end in some})
-    for group in parts:
-        order = {child.pid: place for place, child in enumerate(ordering.in_order(pid, ends[group.predicate], numbers))}
-        group.links.sort(key=lambda link: order[str(link.triple.object)])
 
 
 def _keep_first(registry: Registry, listed: list[Group], shown: int) -> None:

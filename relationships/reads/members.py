@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator
 from ontology_registry.registry import Registry
 from relationships.store import graph
 from relationships.store.statements import predicate_list, whole
-from rucore.database import sql
+from rucore.database import dialects, sql
 
 
 class Scope:
-    def __init__(self, registry: Registry, collection: str, *, deep: bool = False) -> None:
+    def __init__(self, registry: Registry, collection: str, *, deep: bool = False, parts: bool = False) -> None:
+        """With `parts`, the collection's own parts count as its members."""
         self.collection = collection
-        self._to_collections = registry.to_collections
+        self._to_collections = registry.to_collections | registry.to_parents if parts else registry.to_collections
         self._upward = registry.to_hosts | registry.to_parents if deep else registry.to_hosts
 
     def member_batches(self, size: int = sql.CHUNK, after: str = "") -> Iterator[list[str]]:
@@ -22,15 +23,11 @@ class Scope:
         """Those of the objects that are direct members."""
         found: set[str] = set()
         for chunk in sql.chunks(pids) if self._to_collections else ():
-            # Given an IN list, SQLite would sooner read all the collection's members than look each one up.
-            source, test = "statement", f"IN ({sql.marks(chunk)})"
-            if not sql.is_postgres():
-                source, test = f"(VALUES {', '.join(['(%s)'] * len(chunk))}) w CROSS JOIN statement", "= w.column1"
-            selects = [
-                f"SELECT {near} FROM {source} WHERE {near} {test} AND {far} = %s "
-                f"AND predicate_id IN ({predicate_list(predicates)})"
-                for near, far, predicates in graph.sides(self._to_collections)
-            ]
+            selects = []
+            for near, far, predicates in graph.sides(self._to_collections):
+                source, test = dialects.each_looked_up("statement", near, chunk)
+                chosen = f"{far} = %s AND predicate_id IN ({predicate_list(predicates)})"
+                selects.append(f"SELECT {near} FROM {source} WHERE {test} AND {chosen}")
             params = [*chunk, self.collection] * len(selects)
             found.update(pid for (pid,) in sql.rows(" UNION ALL ".join(selects), params))
         return found

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ontology_registry.registry import Registry
-from relationships.store import statements
+from relationships.store import seats, statements, styles
 from relationships.store.statements import Placed, datastreams_of, predicate_id, whole
 from rucore.database import paging, sql
 from rucore.formats.identifiers import RELS_EXT, RELS_INT, pid_of
 from rucore.formats.triples import Triple
 
-_OWN, _INBOUND = 0, 1
+_CHILDREN, _OWN, _INBOUND = -1, 0, 1
 
 
 class Link(NamedTuple):
@@ -29,7 +29,7 @@ class Link(NamedTuple):
 
 
 class Place(NamedTuple):
-    part: int = _OWN
+    part: int = _CHILDREN
     position: int = 0
     object: str = ""
     predicate_id: int = -1
@@ -80,12 +80,46 @@ class _Reader:
     def __init__(self, registry: Registry, asked: Asked, size: int) -> None:
         self.registry, self.asked, self.size = registry, asked, size
         self.known: Placed = {}
+        # SQL that leaves out the links already listed as children, given the columns of child and parent.
+        self.unlisted = ""
 
     def links(self, after: Place) -> Iterator[tuple[Place, Link]]:
-        if after.part == _OWN:
+        if self._lists_children():
+            if after.part == _CHILDREN:
+                yield from self._children(after.object)
+            self.unlisted = (
+                " AND (SELECT 1 FROM place c WHERE c.child = s.{} AND c.parent = s.{} AND NOT c.dependent) IS NULL"
+            )
+        if after.part <= _OWN:
+            after = Place(_OWN, after.position)
             yield from self._own(after.position)
         for condition, params in self._inbound_conditions():
             yield from self._inbound(condition, params, after)
+
+    def _lists_children(self) -> bool:
+        """Whether the links asked for lead to children whose order is not that of this object's own statements."""
+        up, (subject, predicate) = styles.upward(self.registry), (self.asked.subject, self.asked.predicate)
+        downward = predicate in up.backward or (predicate in up.forward and not self.registry.inverse(predicate))
+        if not downward or self.asked.document == RELS_INT:
+            return False
+        first = sql.rows("SELECT order_key FROM place WHERE parent = %s ORDER BY order_key LIMIT 1", [subject])
+        return bool(first) and first[0][0][0] not in (seats.STATED, seats.DEPENDENT)
+
+    def _children(self, after: str) -> Iterator[tuple[Place, Link]]:
+        parent, predicate = self.asked.subject, self.asked.predicate
+        inverse = self.registry.inverse(predicate)
+        stated = (
+            "(SELECT 1 FROM statement s WHERE s.subject = c.{} AND s.predicate_id = {} AND s.object = c.{}) IS NOT NULL"
+        )
+        here = stated.format("parent", predicate_id(predicate), "child") if inverse else "FALSE"
+        there = stated.format("child", predicate_id(inverse or predicate), "parent")
+        for key, child, is_here, is_there in sql.rows(
+            f"SELECT c.order_key, c.child, {here}, {there} FROM place c WHERE c.parent = %s AND c.order_key > %s "
+            f"AND c.order_key < '{seats.DEPENDENT}' AND ({here} OR {there}) ORDER BY c.order_key LIMIT {self.size}",
+            [parent, after],
+        ):
+            held = "both" if is_here and is_there else "here" if is_here else "there"
+            yield Place(_CHILDREN, 0, key), Link(Triple(parent, predicate, child), held, incoming=not inverse)
 
     def _twins(self, triples: Iterable[Triple]) -> Placed:
         """The stored other halves of these statements."""
@@ -95,6 +129,7 @@ class _Reader:
 
     def _own(self, position: int) -> Iterator[tuple[Place, Link]]:
         condition, params = self._own_condition()
+        condition += self.unlisted.format("object", "subject") * bool(self.registry.inverse(self.asked.predicate))
         while True:
             batch = statements.select(
                 f"{condition} AND s.position > %s", [*params, position], f"ORDER BY s.position LIMIT {self.size}"
@@ -131,6 +166,7 @@ class _Reader:
             return
         if predicate := self.asked.predicate:
             condition += f" AND s.predicate_id = {predicate_id(self.registry.inverse(predicate) or predicate)}"
+        condition += self.unlisted.format("subject", "object")
         # Only the columns that are not fixed, or the databases would not seek to the place in the index.
         fixed = (2 if predicate else 1) if exact else 0
         order, size = ", ".join(columns[fixed:]), self.size

@@ -16,8 +16,8 @@ from relationships.store.statements import predicate_id, predicate_list, whole
 from rucore.database import paging, sql
 from rucore.formats.namespaces import MODEL
 from rucore.formats.triples import Triple
+from rucore.formats.words import findable, words_of
 from rucore.objects import storage
-from rucore.objects.text_index import words_of
 
 # A relationship with at most this many statements in the store is rare.
 RARE = 2_000
@@ -217,7 +217,7 @@ class _Listing:
             return False
         if not self.words:
             return True
-        text = " " + " ".join(words_of(f"{pair.pid} {pair.related} {pair.label or ''} {pair.related_label or ''}"))
+        text = findable(f"{pair.pid} {pair.related} {pair.label or ''} {pair.related_label or ''}")
         return all(f" {word}" in text for word in self.words)
 
 

@@ -1,172 +1,205 @@
-"""Search in which a dependent's words count as its hosts' words.
+"""Ranked search, in which a dependent's words count as its hosts' words.
 
-The index knows only each object's own words. Hosts are worked out as the question is asked, so a new link or a
-flipped flag needs no reindexing. Matching objects are read in stages, best first, and a hit is listed at the first
-object that leads to it; a cursor thus needs no memory of the hits before it.
+A hit's rank depends on that hit alone. SQLite's own ranking moves with every write to the store, so a reader who
+edits each hit would meet some twice and miss others; and this way both databases give the same order.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 from typing import NamedTuple
 
-from ontology_registry.registry import Registry
-from relationships.reads.members import Scope
-from relationships.store import graph
-from rucore import limits
-from rucore.database import paging, sql
-from rucore.errors import Refusal
+from relationships.reads import cards
+from relationships.reads.cards import Card
+from relationships.store import text_index
+from relationships.store.text_index import HOSTED, INDEX, has, spelt
+from rucore.database import dialects, paging, sql
 from rucore.formats.identifiers import normal_pid, trimmed
-from rucore.objects import storage, text_index
+from rucore.formats.words import cut
 
-MAX_WORDS = 32
-# The exact PID; one object has the whole words; one has their beginnings; several have them between them.
-_PID, _WHOLE, _BEGUN, _SPREAD = range(4)
-_SMALL_COLLECTION = 2_000
-_MOST_MATCHES_AT_ONCE, _JUDGED_AT_ONCE = 10_000, 500
-_ENOUGH_TO_COMPARE = 500
-# Passing over this many objects that are neither host nor dependent costs as much as judging one that is.
-_PASSED_FOR_ONE = 10
+# A rank is one of these, plus or minus a little for a shorter text or a repeated word. The lowest is the best.
+_PID, _TITLE, _TITLE_WORDS, _TITLE_BEGUN, _WORDS, _HOSTED_WORDS, _BEGUN, _HOSTED_BEGUN = range(0, 80_000, 10_000)
+_SAMPLE = 200
+_MOST_INDEXED = 8
+# (rank, length of the PID, PID)
+Place = tuple[int, int, str]
+
+
+@dataclass(frozen=True)
+class Query:
+    text: str
+    collection: str = ""
+    # Everything below the collection's members counts too; with `parts`, below any of its children.
+    deep: bool = False
+    parts: bool = False
+    state: str = ""
+    model: str = ""
+    # A dependent whose own words match is a hit as well.
+    dependents: bool = False
+    # Only objects that have children, or are collections.
+    branches: bool = False
 
 
 class Hit(NamedTuple):
-    pid: str
-    label: str
+    card: Card
+    parents: list[str]
     # The dependents that had some of the words.
     matched: list[str]
 
 
-class Place(NamedTuple):
-    stage: int = _PID - 1
-    object_id: int = 0
-    pid: str = ""
-    # The word that the last stage goes by.
-    rarest: str = ""
+def search(query: Query, limit: int, cursor: str | None = None) -> paging.Page[Hit]:
+    finder = _Finder(query)
+    found = paging.take(
+        ((place, place[2]) for place in finder.best(limit + 1, paging.decode_cursor(cursor, int, int, str))), limit
+    )
+    shown, parents, matched = cards.cards(found.items), cards.parents_of(found.items), finder.matched(found.items)
+    hits = [Hit(shown[pid], parents.get(pid, []), matched.get(pid, [])) for pid in found.items if pid in shown]
+    return paging.Page(hits, found.next)
 
 
-def search(
-    registry: Registry,
-    text: str,
-    limit: int,
-    cursor: str | None = None,
-    *,
-    scope: Scope | None = None,
-    dependents: bool = False,
-) -> paging.Page[Hit]:
-    """With `dependents`, a dependent whose own words match is a hit as well.
-
-    A page may be short, or even empty, and still have a next: see `_Search._spread`.
-    """
-    after = Place(*paging.decode_cursor(cursor, int, int, str, str) or ())
-    finder = _Search(registry, text, limit + 1, scope, dependents)
-    page = paging.take(((place, hit) for place, hit in finder.hits(after) if place[:3] > after[:3]), limit)
-    if finder.paused_at:
-        page.next = paging.encode_cursor(finder.paused_at)
-    return page
+def count(query: Query) -> int:
+    finder = _Finder(query)
+    return sum(sql.rows(f"SELECT COUNT(*) FROM ({text}) hits", params)[0][0] for _, text, params in finder.selects())
 
 
-class _Search:
-    def __init__(self, registry: Registry, text: str, size: int, scope: Scope | None, dependents: bool) -> None:
-        self.registry, self.size, self.scope, self.dependents = registry, size, scope, dependents
-        self.exact = normal_pid(trimmed(text))
-        self.words = text_index.words_of(self.exact or text)
-        self.rarest = ""
-        self.paused_at: Place | None = None
-        if len(self.words) > MAX_WORDS and not self.exact:
-            raise Refusal("limit", f"A search takes at most {MAX_WORDS} different words. Use the most telling ones.")
+def pids(query: Query, most: int) -> list[str]:
+    return [pid for _, _, pid in _Finder(query).best(most, None)]
 
-    def hits(self, after: Place) -> Iterator[tuple[Place, Hit]]:
-        if self.exact and (not self.scope or self.scope.among([self.exact])):
-            for pid, label in storage.labels([self.exact]).items():
-                yield Place(_PID, 0, pid), Hit(pid, label, [])
-        if not self.words:
-            return
-        if (members := self._small_collection()) is not None:
-            self.rarest = self.words[0]
-            yield from sorted(self._judge(members))
-            return
-        for stage in range(max(after.stage, _WHOLE), _SPREAD + 1):
-            start = after.object_id - 1 if stage == after.stage else 0
-            if stage < _SPREAD:
-                for batch in self._matches(self.words, start, beginnings=stage == _BEGUN):
-                    yield from self._first_met(stage, batch)
-            elif len(self.words) > 1 and self.registry.to_hosts:
-                self.rarest = after.rarest if after.rarest in self.words else self._rarest_word()
-                yield from self._spread(start)
 
-    def _spread(self, start: int) -> Iterator[tuple[Place, Hit]]:
-        """No index can say whether common words meet in a host and its dependents, so a page tries only so many."""
-        either_way = self.registry.to_hosts | self.registry.to_hosts.reverse
-        allowance: float = limits.SEARCH_OBJECTS.value
-        for batch in self._matches([self.rarest], start, beginnings=True):
-            if allowance <= 0:
-                self.paused_at = Place(_SPREAD, min(batch), "", self.rarest)
-                return
-            linked = graph.neighbours(batch.values(), either_way)
-            yield from self._first_met(_SPREAD, {key: pid for key, pid in batch.items() if pid in linked})
-            allowance -= len(linked) + (len(batch) - len(linked)) / _PASSED_FOR_ONE
+class _Finder:
+    def __init__(self, query: Query) -> None:
+        self.query = query
+        self.exact = normal_pid(trimmed(query.text)) or ""
+        self.words = text_index.checked_words(self.exact or query.text)
 
-    def _first_met(self, stage: int, batch: dict[int, str]) -> list[tuple[Place, Hit]]:
-        found = self._judge(list(batch.values()))
-        return sorted(hit for hit in found if hit[0].stage == stage and hit[0].object_id in batch)
-
-    @cached_property
-    def _common(self) -> dict[str, int]:
-        return text_index.common_among(self.words)
-
-    def _rarest_word(self) -> str:
-        rare = [word for word in self.words if word not in self._common]
-        if len(rare) > 1:
-            return min(rare, key=self._frequency)
-        return min(self.words, key=lambda word: self._common.get(word, 0))
-
-    def _small_collection(self) -> list[str] | None:
-        """All of the collection, if reading that is surer to be quick than reading all that matches."""
-        if not self.scope or self._frequency(*self.words) < _ENOUGH_TO_COMPARE:
-            return None
-        members = list(islice((pid for batch in self.scope.batches() for pid in batch), _SMALL_COLLECTION + 1))
-        return members if len(members) <= _SMALL_COLLECTION else None
-
-    def _frequency(self, *words: str) -> int:
-        return len(text_index.matches(words, beginnings=True, after=0, limit=_ENOUGH_TO_COMPARE, common=self._common))
-
-    def _matches(self, words: list[str], after: int, *, beginnings: bool) -> Iterator[dict[int, str]]:
-        size = self.size
-        while found := text_index.matches(words, beginnings=beginnings, after=after, limit=size, common=self._common):
-            yield from map(dict, sql.chunks(found, _JUDGED_AT_ONCE))
-            if len(found) < size:
-                return
-            after, size = found[-1][0], max(size, min(size * 4, _MOST_MATCHES_AT_ONCE))
-
-    def _judge(self, pids: list[str]) -> list[tuple[Place, Hit]]:
-        """The hits that these objects lead to, each with the first place at which it is met."""
-        upward = graph.closure(pids, self.registry.to_hosts)
-        labels = storage.labels(upward)
-        upward = {pid: [host for host in upward[pid] if host in labels and host != pid] for pid in labels}
-        hosts, alone = set(), set()
-        for pid in labels.keys() & pids:
-            independent = {above for above in graph.reachable([pid], upward) if not upward[above]}
-            hosts |= independent
-            if not independent or (self.dependents and upward[pid]):
-                alone.add(pid)
-        if self.scope:
-            inside = self.scope.among(hosts | alone)
-            hosts, alone = hosts & inside, alone & inside
-        downward = graph.closure(hosts, self.registry.to_hosts.reverse)
-        texts = text_index.texts(downward.keys() | alone)
-        downward = {pid: [below for below in downward[pid] if below in texts] for pid in downward}
-        groups = {host: graph.reachable([host], downward) for host in hosts} | {pid: {pid} for pid in alone}
-        found = []
-        for pid, group in groups.items():
-            if pid != self.exact and (place := self._first_place(pid, [texts[one] for one in group if one in texts])):
-                matched = [one for one in sorted(group - {pid}) if any(f" {w}" in texts[one][1] for w in self.words)]
-                found.append((place, Hit(pid, labels[pid], matched)))
+    def best(self, limit: int, after: Sequence[object] | None) -> list[Place]:
+        found: list[Place] = []
+        onward = "WHERE (rank, length(pid), pid) > (%s, %s, %s)" * bool(after)
+        for floor, text, params in self.selects():
+            if len(found) < limit or found[-1][0] > floor:
+                query = f"SELECT rank, length(pid), pid FROM ({text}) hits {onward} ORDER BY 1, 2, 3 LIMIT {limit}"
+                found = sorted(found + sql.rows(query, [*params, *(after or ())]))[:limit]
         return found
 
-    def _first_place(self, pid: str, group: list[tuple[int, str]]) -> Place | None:
-        for stage, ending in ((_WHOLE, " "), (_BEGUN, "")):
-            if ids := [key for key, text in group if all(f" {word}{ending}" in text for word in self.words)]:
-                return Place(stage, min(ids), pid)
-        if self.rarest and all(any(f" {word}" in text for _, text in group) for word in self.words):
-            return Place(_SPREAD, min(key for key, text in group if f" {self.rarest}" in text), pid, self.rarest)
-        return None
+    def selects(self) -> Iterator[tuple[int, str, list[str]]]:
+        """(a rank that none of them beats, SQL for `pid` and `rank`, parameters). No hit is in two."""
+        tests, params = self._filters()
+        if self.exact:
+            yield (
+                -1,
+                f"SELECT DISTINCT t.pid, {_PID} AS rank FROM search_text t WHERE t.pid = %s{tests}",
+                [self.exact, *params],
+            )
+            tests, params = f"{tests} AND t.pid <> %s", [*params, self.exact]
+        if not self.words:
+            return
+        yield _PID, *self._own("", tests, params)
+        if sql.rows("SELECT hit FROM search_text WHERE NOT (hit = pid) ORDER BY hit LIMIT 1"):
+            if self.query.dependents:
+                yield _PID, *self._own(HOSTED, tests, params)
+            yield _HOSTED_WORDS - 1, *self._hosted(tests, params)
+
+    def _own(self, mark: str, tests: str, params: list[str]) -> tuple[str, list[str]]:
+        """The rows that have every word themselves. Only rare words go to the index, if there are any."""
+        words = [mark + word for word in self.words]
+        indexed = ([word for word in words if not self._frequency(word)] or words)[:_MOST_INDEXED]
+        source, bound = INDEX.having(indexed)
+        sought = "".join(f" AND {has('t', word)}" for word in words if word not in indexed)
+        select = f"SELECT {'DISTINCT' * bool(mark)} t.pid, {self._rank(words, indexed[0])} AS rank"
+        return f"{select} FROM {source}{sought}{tests}", bound + params
+
+    def _rank(self, words: list[str], telling: str) -> str:
+        in_title = [
+            " AND ".join(has("t", word, whole=whole, column="title") for word in self.words) for whole in (False, True)
+        ]
+        is_title = dialects.position_in("t.title", spelt(f" {' '.join(cut(self.query.text)[0])} |")) + " = 1"
+        whole = " AND ".join(has("t", word, whole=True) for word in words)
+        start = "substr(t.words, 1, 2000)"
+        repeats = f"(length({start}) - length(replace({start}, {spelt(f' {telling}')}, ''))) / {len(telling) + 1}"
+        return (
+            f"CASE WHEN {in_title[0]} THEN {_size('t.title')} + CASE WHEN {is_title} THEN {_TITLE} "
+            f"WHEN {in_title[1]} THEN {_TITLE_WORDS} ELSE {_TITLE_BEGUN} END "
+            f"ELSE {_size('t.words')} - {repeats} + "
+            f"CASE WHEN {whole} THEN {_WORDS} ELSE {_BEGUN} END END"
+        )
+
+    def _hosted(self, tests: str, params: list[str]) -> tuple[str, list[str]]:
+        """The hosts that have every word only together with their dependents."""
+        rarest = min(self.words, key=lambda word: (self._frequency(word) + self._frequency(HOSTED + word), -len(word)))
+        # Such a host has the rarest word somewhere, and has some word in a dependent. Either finds them all.
+        choices = [[HOSTED + word for word in self.words], [rarest, HOSTED + rarest]]
+        leads = min(choices, key=lambda some: (sum(map(self._frequency, some)), len(some)))
+        sources = [INDEX.having([word]) for word in leads]
+        hosts = " UNION ".join(f"SELECT DISTINCT t.hit FROM {source}" for source, _ in sources)
+
+        def all_met(*, whole: bool) -> str:
+            below = (
+                "(SELECT 1 FROM search_text d WHERE d.hit = t.pid AND NOT (d.hit = d.pid) AND {} LIMIT 1) IS NOT NULL"
+            )
+            return " AND ".join(
+                f"({has('t', word, whole=whole)} OR {below.format(has('d', HOSTED + word, whole=whole))})"
+                for word in self.words
+            )
+
+        return (
+            f"SELECT t.pid, CASE WHEN {all_met(whole=True)} THEN {_HOSTED_WORDS} ELSE {_HOSTED_BEGUN} END AS rank "
+            f"FROM {dialects.probed(f'({hosts}) h', 'search_text', 't', 't.pid = h.hit')} "
+            f"AND NOT ({' AND '.join(has('t', word) for word in self.words)}) AND {all_met(whole=False)}{tests}",
+            [*sql.flat(bound for _, bound in sources), *params],
+        )
+
+    @cached_property
+    def _sample(self) -> list[str]:
+        # Uneven steps, since objects are often loaded in a pattern, such as a video and then its annotation.
+        rows = sql.rows(
+            f"WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < {_SAMPLE}) "
+            "SELECT substr(words, 1, 2000) FROM search_text WHERE id IN "
+            f"(SELECT (SELECT MAX(id) FROM search_text) * i / {_SAMPLE} - i * i %% 11 FROM n)",
+            [],
+        )
+        return [words for (words,) in rows]
+
+    def _frequency(self, word: str) -> int:
+        """An estimate, which only decides how a search is run. Zero for a rare word."""
+        if len(self.words) == 1:
+            return 0
+        found = sum(f" {word}" in words for words in self._sample)
+        return found if found > 1 else 0
+
+    def _filters(self) -> tuple[str, list[str]]:
+        query, tests, params = self.query, [], []
+        if query.state:
+            tests.append("(SELECT o.state FROM digital_object o WHERE o.pid = t.pid) = %s")
+            params.append(query.state)
+        if query.model:
+            tests.append(cards.has_model("t.pid"))
+            params.append(query.model)
+        if query.branches:
+            tests.append("(SELECT p.branch FROM place p WHERE p.child = t.pid LIMIT 1)")
+        if query.collection:
+            direct = f"p.parent = %s AND {'TRUE' if query.parts else 'p.member'}"
+            below = (
+                f"WITH RECURSIVE b(pid) AS (SELECT p.child FROM place p WHERE {direct} AND p.branch "
+                "UNION SELECT p.child FROM b CROSS JOIN place p WHERE p.parent = b.pid AND p.branch) SELECT pid FROM b"
+            )
+            # Joining text to the column keeps the list from driving the look-up.
+            inside = f"({direct}) OR p.parent || '' IN ({below})" if query.deep else direct
+            tests.append(f"(SELECT 1 FROM place p WHERE p.child IN (t.pid, t.hit) AND ({inside}) LIMIT 1) IS NOT NULL")
+            params += [query.collection] * (1 + query.deep)
+        return "".join(f" AND {test}" for test in tests), params
+
+    def matched(self, hosts: list[str]) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        hosts = [pid for pid in hosts if pid != self.exact]
+        if hosts and self.words:
+            any_word = " OR ".join(has("d", HOSTED + word) for word in self.words)
+            chosen = f"d.hit IN ({sql.marks(hosts)}) AND NOT (d.hit = d.pid) AND ({any_word})"
+            for host, pid in sorted(sql.rows(f"SELECT d.hit, d.pid FROM search_text d WHERE {chosen}", hosts)):
+                found.setdefault(host, []).append(pid)
+        return found
+
+
+def _size(column: str) -> str:
+    """SQL: a length in steps that about double, so that a small edit seldom changes a rank."""
+    length = f"length({column})"
+    return f"length(CAST(CAST({length} AS bigint) * {length} * {length} AS text))"

@@ -23,6 +23,9 @@ from rucore.formats.records import Record
 from rucore.formats.triples import Triple
 
 STEPS_PER_ENTRY = 100
+# (PID, label, how many of the change's steps come before, steps as JSON)
+Entry = tuple[str, str, int, str]
+_as_json = json.JSONEncoder(separators=(",", ":"), ensure_ascii=False).encode
 
 
 @dataclass
@@ -80,16 +83,18 @@ def fingerprint(record: Record) -> str:
     return hashlib.blake2b(described.encode(), digest_size=8).hexdigest()
 
 
-def write(change_id: int, start: int, delta: Delta, labels: Mapping[str, str]) -> int:
-    """Log a delta after the `start` steps that the change already has, and return the new number of steps."""
-    entries = []
+def entries_for(delta: Delta, labels: Mapping[str, str], start: int) -> tuple[list[Entry], int]:
+    """A delta as it is logged after the `start` steps that its change already has; and the new number of steps."""
+    made = []
     for pid, steps in _steps_by_object(delta).items():
-        for chunk in list(sql.chunks(steps, STEPS_PER_ENTRY)) or [[]]:
-            text = json.dumps(chunk, separators=(",", ":"), ensure_ascii=False)
-            entries.append((change_id, pid, labels.get(pid, ""), start, text))
-            start += len(chunk)
-    sql.insert("change_entry", "change_id, pid, label, start, steps", entries)
-    return start
+        for first in range(0, len(steps) or 1, STEPS_PER_ENTRY):
+            made.append((pid, labels.get(pid, ""), start + first, _as_json(steps[first : first + STEPS_PER_ENTRY])))
+        start += len(steps)
+    return made, start
+
+
+def write(change_id: int, made: Iterable[Entry]) -> None:
+    sql.insert("change_entry", "change_id, pid, label, start, steps", [(change_id, *entry) for entry in made])
 
 
 def _steps_by_object(delta: Delta) -> dict[str, list[Any]]:
@@ -149,3 +154,11 @@ def purges_since(change_id: int, pids: Iterable[str]) -> dict[str, Record]:
         if pid not in found:
             found[pid] = Record.from_json(step[1])
     return found
+
+
+def named_since(change_id: int, pids: Iterable[str]) -> set[str]:
+    """Those of the objects that a later change touched or pointed at."""
+    query = "SELECT DISTINCT pid FROM change_entry WHERE pid IN ({}) AND change_id > %s"
+    return {
+        pid for chunk in sql.chunks(pids) for (pid,) in sql.rows(query.format(sql.marks(chunk)), [*chunk, change_id])
+    }

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from rucore.database import sql
+from rucore.database import dialects
 
 # (table, index, rows in all and then rows for each further column that is fixed), as in a large repository.
 _TYPICAL = [
@@ -15,6 +15,13 @@ _TYPICAL = [
     ("dublin_core", "dublin_core_pid", "8000000 8 1"),
     ("dublin_core", "dublin_core_identifier", "1000000 1"),
     ("datastream", "datastream_pid", "5000000 5 1"),
+    ("place", "place_child", "2000000 2 1"),
+    ("place", "place_order", "2000000 1000 1 1"),
+    ("place", "place_title", "2000000 1000 1 1"),
+    ("place", "place_branch", "20000 100 1 1"),
+    ("family", "family_parent", "100000 1"),
+    ("search_text", "search_text_pid", "1000000 1"),
+    ("search_text", "search_text_hit", "300000 5"),
     ("change", "change_actor", "1000000 10000 1"),
     ("change", "change_undoes", "1000 1"),
     ("change_entry", "change_entry_order", "3000000 3 1"),
@@ -23,19 +30,10 @@ _TYPICAL = [
 
 
 def fix_sqlite_statistics(**_: Any) -> None:
-    """Give SQLite typical figures once, so that it plans alike on a store of any size or age.
-
-    Without them it would read all of a predicate's statements in preference to looking up a list of objects.
-    """
-    if sql.is_postgres():
-        return
-    sql.execute("ANALYZE sqlite_master")
-    sql.execute("DELETE FROM sqlite_stat1")
-    sql.insert("sqlite_stat1", "tbl, idx, stat", _TYPICAL)
-    sql.execute("ANALYZE sqlite_master")
+    """Without figures, SQLite would read all of a predicate's statements sooner than look up a list of objects."""
+    dialects.tell_typical_sizes(_TYPICAL)
 
 
 def refresh_statistics() -> None:
-    """After a bulk load, so that PostgreSQL does not plan for an empty store until autovacuum comes by."""
-    if sql.is_postgres():
-        sql.execute("ANALYZE statement, predicate, digital_object, dublin_core, datastream, object_text, change_entry")
+    """After a bulk load."""
+    dialects.measure_sizes(["predicate", *dict.fromkeys(table for table, _, _ in _TYPICAL)])

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
-from rucore.database import sql
+from rucore.database import dialects, sql
 from rucore.formats.identifiers import RELS_EXT, RELS_INT, is_outside, uri_of
 from rucore.formats.triples import Literal, Target, Triple
 
@@ -15,7 +15,6 @@ Placed = dict[Triple, int]
 _SELECT = "SELECT s.subject, p.uri, s.object, s.is_literal, s.text, s.datatype, s.language, s.position"
 # CROSS JOIN makes SQLite read the tables in the order written.
 _FROM = "statement s CROSS JOIN predicate p WHERE p.id = s.predicate_id"
-_KEY = "subject = %s AND predicate_id = %s AND object = %s"
 
 
 @lru_cache(maxsize=4096)
@@ -61,16 +60,24 @@ def select_any(conditions: Sequence[str], params: Sequence[Any]) -> Placed:
 def touching(pids: Sequence[str], sides: Iterable[tuple[str, Iterable[str]]]) -> Placed:
     """For each (column, predicates), the statements with those predicates that have one of the objects there."""
     # Left to itself, PostgreSQL reads all of an object's statements and then picks out the predicates.
-    source = (
-        "predicate p, LATERAL (SELECT * FROM statement s WHERE {} AND s.predicate_id = p.id OFFSET 0) s WHERE p.id"
-        if sql.is_postgres()
-        else f"{_FROM} AND {{}} AND s.predicate_id"
-    )
     selects = [
-        f"{_SELECT} FROM {source.format(f's.{column} IN ({sql.marks(pids)})')} IN ({predicate_list(predicates)})"
+        f"{_SELECT} FROM {dialects.probed('predicate p', 'statement', 's', _at(column, pids))} "
+        f"AND p.id IN ({predicate_list(predicates)})"
         for column, predicates in sides
     ]
-    return _placed(sql.rows(" UNION ALL ".join(selects), [*pids] * len(selects)))
+    return _placed(sql.rows(" UNION ALL ".join(selects), [*pids] * len(selects))) if selects and pids else {}
+
+
+def _at(column: str, pids: Sequence[str]) -> str:
+    return f"s.{column} IN ({sql.marks(pids)}) AND s.predicate_id = p.id"
+
+
+def stating(pairs: Iterable[tuple[str, str]]) -> Placed:
+    """The statements that have one of these (subject, predicate)."""
+    found: Placed = {}
+    for chunk in sql.chunks((subject, predicate_id(uri)) for subject, uri in pairs):
+        found |= _select_with(chunk, "s.subject = w.column1 AND s.predicate_id = w.column2")
+    return found
 
 
 def _placed(rows: Iterable[tuple[Any, ...]]) -> Placed:
@@ -150,6 +157,14 @@ def scan(predicate: str | None = None) -> Iterator[Placed]:
         yield batch
 
 
+def object_batches() -> Iterator[list[str]]:
+    """The PID of every object in the store, in order."""
+    after = ""
+    while rows := sql.rows(f"SELECT pid FROM digital_object WHERE pid > %s ORDER BY pid LIMIT {sql.CHUNK}", [after]):
+        after = rows[-1][0]
+        yield [pid for (pid,) in rows]
+
+
 def usage(predicates: Iterable[str], most: int | None = None) -> dict[str, int]:
     """How many statements use each predicate, counting no further than `most`."""
     limit = f"LIMIT {most}" if most else ""
@@ -181,7 +196,7 @@ def insert(placed: Mapping[Triple, int]) -> None:
 
 def delete(triples: Iterable[Triple]) -> None:
     for batch in sql.chunks(triples, 20_000):
-        sql.execute_many(f"DELETE FROM statement WHERE {_KEY}", [_key(triple) for triple in batch])
+        dialects.delete_matching("statement", ("subject", "predicate_id", "object"), [_key(triple) for triple in batch])
 
 
 def _key(triple: Triple) -> tuple[str, int, str]:

@@ -1,5 +1,6 @@
 """Creating objects and editing their descriptions."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from relationships.writes.edit import Edit
@@ -8,7 +9,7 @@ from rucore import limits
 from rucore.errors import Refusal, quoted
 from rucore.formats.identifiers import parse_pid
 from rucore.formats.records import DC_ELEMENTS, MAX_LABEL_LENGTH, STATES, DcValue, Record, with_minimal_dc
-from rucore.formats.rules import check_text
+from rucore.formats.rules import check_text, fedora_length
 
 DcLists = Mapping[str, Sequence[str]]
 
@@ -68,7 +69,7 @@ def parse_state(text: str) -> str:
 
 
 def _line(text: str, what: str) -> str:
-    if len(text) > MAX_LABEL_LENGTH:
+    if fedora_length(text) > MAX_LABEL_LENGTH:
         raise Refusal("invalid", f"Fedora takes at most {MAX_LABEL_LENGTH} characters for the {what}. Shorten it.")
     return check_text(text, f"The {what}")
 
@@ -82,10 +83,18 @@ def _merged(old: tuple[DcValue, ...], lists: DcLists) -> tuple[DcValue, ...]:
         if list(texts) == [value.value for value in had]:
             continue
         # A value that stays keeps its language, which the lists cannot express.
-        languages = {value.value: value.language for value in had}
+        kept, languages = {value.value for value in had}, defaultdict(list)
+        for value in reversed(had):
+            languages[value.value].append(value.language)
         for text in texts:
             limits.LITERAL_BYTES.check(len(check_text(text, f"The {element}").encode()))
-        new = [DcValue(element, text.strip(), languages.get(text.strip(), "")) for text in texts]
+        new = [DcValue(element, text.strip(), (languages[text.strip()] or [""]).pop()) for text in texts]
+        if len(new) == len(had):
+            # So does one that is reworded where it stands.
+            new = [
+                one._replace(language=was.language) if languages[was.value] and one.value not in kept else one
+                for was, one in zip(had, new, strict=True)
+            ]
         place = values.index(had[0]) if had else len(values)
         values = values[:place] + new + [value for value in values[place:] if value.element != element]
     return tuple(values)

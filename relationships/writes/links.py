@@ -3,24 +3,25 @@
 A link is named by a triple that reads from the end asked about, whether or not that half is the stored one.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from relationships.store import statements
 from relationships.store.statements import predicate_id
-from relationships.writes import loops
+from relationships.writes import loops, term_rules
 from relationships.writes.edit import Edit
 from rucore.errors import Refusal, unknown_object
 from rucore.formats import rules
 from rucore.formats.identifiers import document_of, pid_of
 from rucore.formats.namespaces import MODEL
-from rucore.formats.triples import Triple
+from rucore.formats.triples import Target, Triple
 
 
 def prefetch(edit: Edit, links: Iterable[Triple]) -> None:
     """Read at once what adding or deleting many links will ask for."""
     halves = [half for link in links for half in edit.registry.halves(link)]
     edit.prefetch(halves, [pid for half in halves for pid in (half.pid, half.related_pid) if pid])
-    loops.prefetch_parents(edit, [up for half in halves for _, up in edit.registry.to_parents.steps(half)])
+    loops.prefetch(edit, halves)
+    term_rules.prefetch(edit, halves)
 
 
 def exists(edit: Edit, link: Triple) -> bool:
@@ -53,8 +54,25 @@ def _checked_halves(edit: Edit, link: Triple) -> list[Triple]:
         rules.check(half)
         require_readable(edit, half.subject)
     if not known:
-        loops.refuse_loop(edit, link)
+        check_new(edit, link)
     return needed
+
+
+def check_new(edit: Edit, link: Triple) -> None:
+    """What a link must satisfy beside the others, however it comes to be written."""
+    loops.refuse_loop(edit, link)
+    term_rules.refuse_breach(edit, link)
+
+
+def state(edit: Edit, halves: Mapping[Triple, int | None]) -> None:
+    """Write these very halves of one link, registered or not, each last or at a position. The rules still hold."""
+    for half in halves:
+        rules.check(half)
+        require_readable(edit, half.subject)
+    if not exists(edit, link := next(iter(halves))):
+        check_new(edit, link)
+    for half, position in halves.items():
+        edit.insert(half, position)
 
 
 def delete(edit: Edit, link: Triple) -> bool:
@@ -70,41 +88,50 @@ def replace(edit: Edit, link: Triple, new: Triple) -> bool:
         raise no_such_link(edit, link.subject, link.predicate)
     if new in edit.registry.halves(link):
         return False
-    old = {half: place for half in edit.registry.halves(link) if (place := edit.remove(half)) is not None}
-    try:
+    with edit.all_or_none():
+        old = {half: place for half in edit.registry.halves(link) if (place := edit.remove(half)) is not None}
         needed = _checked_halves(edit, new)
-    except Refusal:
-        for half, place in old.items():
-            edit.insert(half, place)
-        raise
     places = {half.subject: place for half, place in old.items()}
     for half in needed:
         edit.insert(half, places.pop(half.subject, None))
     return True
 
 
-def find(edit: Edit, subject: str, predicate: str, *, datastreams: bool = False, most: int = 0) -> list[Triple]:
+def find(
+    edit: Edit, subject: str, predicate: str, *, datastreams: bool = False, target: Target | None = None, most: int = 0
+) -> list[Triple]:
     """A subject's links by one relationship; with `datastreams`, those of all the object's datastreams.
 
-    With `most`, the search stops once it is sure to have that many.
+    With `target`, only those to it. With `most`, the search may stop once it has that many.
     """
-    inverse = edit.registry.inverse(predicate)
-    tail = f"LIMIT {most + len(edit.delta.removed)}" if most else ""
+    edit.watch([pid_of(subject)])
 
-    def stored(column: str, uri: str) -> list[Triple]:
-        test, params = statements.datastreams_of(column, subject) if datastreams else (f"{column} = %s", [subject])
-        found = edit.remember(statements.select(f"{test} AND s.predicate_id = {predicate_id(uri)}", params, tail))
+    def stated(near: str, far: str, uri: str) -> list[Triple]:
+        test, params = statements.datastreams_of(f"s.{near}", subject) if datastreams else (f"s.{near} = %s", [subject])
+        if target is not None:
+            test, params = f"{test} AND s.{far} = %s", [*params, statements.object_key(target)]
+            added = edit.added_at(far, [target], [uri])
+            added = {t: place for t, place in added.items() if str(getattr(t, near)).startswith(f"{subject}/")}
+        else:
+            added = edit.added_at(near, edit.datastreams_named(subject) if datastreams else [subject], [uri])
+        test += f" AND s.predicate_id = {predicate_id(uri)}"
+        stored = statements.select(test, params, f"LIMIT {most}" * bool(most))
+        found = edit.remember(stored)
+        if most and len(found) < len(stored) == most:
+            found = edit.remember(statements.select(test, params))
+        found |= added
         return sorted(found, key=found.__getitem__)
 
-    nodes = [subject]
-    if datastreams:
-        ends = {end for triple in edit.delta.added for end in (triple.subject, triple.object)}
-        nodes = sorted(end for end in ends if isinstance(end, str) and end.startswith(f"{subject}/"))
-    here = stored("s.subject", predicate) + [t for node in nodes for t in edit.added_from(node, [predicate])]
-    there = []
-    if inverse:
-        there = stored("s.object", inverse) + [t for node in nodes for t in edit.added_to(node, [inverse])]
-    return list(dict.fromkeys(here + [Triple(str(t.object), predicate, t.subject) for t in there]))
+    inverse = edit.registry.inverse(predicate)
+    turned = (
+        [Triple(str(t.object), predicate, t.subject) for t in stated("object", "subject", inverse)] if inverse else []
+    )
+    found: dict[Triple, None] = {}
+    # A symmetric link between two of the object's own datastreams is met from both ends.
+    for link in stated("subject", "object", predicate) + turned:
+        if edit.registry.twin(link) not in found:
+            found[link] = None
+    return list(found)
 
 
 def require_object(edit: Edit, pid: str) -> None:

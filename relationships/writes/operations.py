@@ -1,6 +1,7 @@
 """Add, delete and replace as users write them: in a request, a batch, or a row of a sheet."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from ontology_registry.registry import Registry
 from relationships.writes import links
@@ -140,9 +141,8 @@ def matching_links(edit: Edit, operation: Operation) -> list[Triple]:
     if target is not None and not operation.datastreams:
         named = [Triple(subject, predicate, value) for value in targets if value is not None]
         return [link for link in named if links.exists(edit, link)]
-    most = 0 if operation.all or target is not None else 2
-    found = links.find(edit, subject, predicate, datastreams=operation.datastreams, most=most)
-    found = [link for link in found if target is None or link.object in targets]
+    find = partial(links.find, edit, subject, predicate, datastreams=operation.datastreams)
+    found = [link for value in targets for link in find(target=value, most=0 if operation.all or value else 2)]
     if len(found) > 1 and target is None and not operation.all:
         raise Refusal(
             "several-links",

@@ -1,6 +1,7 @@
 """Making a store with no objects equal to a backup, from either database and any earlier release."""
 
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 
 from django.apps import apps
@@ -14,14 +15,13 @@ from django.db.migrations.executor import MigrationExecutor
 from rucore.backup import archive
 from rucore.backup.saving import Progress
 from rucore.backup.tables import Table, tables
-from rucore.database import sql
+from rucore.database import dialects, sql
 from rucore.errors import Refusal
-from rucore.objects import storage, text_index
 from rucore.objects.models import DigitalObject
 
 
-def restore(path: Path, progress: Progress) -> Counter[str]:
-    """All or nothing. Returns how many rows of each table were loaded."""
+def restore(path: Path, progress: Progress, finish: Callable[[], None]) -> Counter[str]:
+    """All or nothing, with `finish` as the last step. Returns how many rows of each table were loaded."""
     # SQLite can change a table inside a transaction only with its checks off. `_load` makes them itself.
     with path.open("rb") as file, connection.constraint_checks_disabled(), transaction.atomic():
         backup = archive.Reader(path, file)
@@ -33,15 +33,13 @@ def restore(path: Path, progress: Progress) -> Counter[str]:
         _load(backup, tables(_go_back(executor, backup.migrations) if older else apps), progress)
         if older:
             call_command("migrate", verbosity=0)
-        _index_text(progress)
+        finish()
     return backup.counts
 
 
 def _claim_empty_store() -> None:
-    if sql.is_postgres():
-        # Writers wait, and readers go on. Edits lock `head` first, so this does too.
-        names = sorted(tables(apps), key=lambda name: name != "head")
-        sql.execute(f"LOCK TABLE {', '.join(map(connection.ops.quote_name, names))} IN EXCLUSIVE MODE")
+    # Edits lock `head` first, so this does too.
+    dialects.lock_tables(sorted(tables(apps), key=lambda name: name != "head"))
     if DigitalObject.objects.exists():
         raise Refusal(
             "exists",
@@ -73,11 +71,3 @@ def _load(backup: archive.Reader, known: dict[str, Table], progress: Progress) -
         raise Refusal("invalid", f"This database cannot hold a row of {batch.table}: {cause}.") from None
     for command in connection.ops.sequence_reset_sql(no_style(), [table.model for table in known.values()]):
         sql.execute(command)
-
-
-def _index_text(progress: Progress) -> None:
-    pids = DigitalObject.objects.order_by("id").values_list("pid", flat=True)
-    for chunk in sql.chunks(pids.iterator(sql.CHUNK)):
-        records = storage.load(chunk, datastreams=False)
-        text_index.add([records[pid] for pid in chunk])
-        progress("the text index", len(chunk))

@@ -11,7 +11,7 @@ from django.db import DEFAULT_DB_ALIAS, connection, connections, models
 from rucore.database import sql
 
 # Sign-ins, failed attempts and queued jobs last for hours, and a session would let a backup's reader in.
-_PASSING_APPS = {"sessions", "axes", "transfer", "django_tasks_database"}
+_PASSING_APPS = {"sessions", "axes", "transfer"}
 # Both databases give and take these as JSON has them.
 _PLAIN_FIELDS = (models.CharField, models.TextField, models.IntegerField, models.BooleanField)
 
@@ -22,7 +22,7 @@ class Table:
     def __init__(self, model: type[models.Model]) -> None:
         self.model = model
         self.name = model._meta.db_table
-        self.lasting = model._meta.app_label not in _PASSING_APPS
+        self.lasting = model._meta.app_label not in _PASSING_APPS and not getattr(model, "rebuilt", False)
         self.fields = {str(field.column): field for field in model._meta.local_concrete_fields}
 
     def batches(self) -> Iterator[list[Row]]:

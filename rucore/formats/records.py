@@ -87,6 +87,12 @@ class Record(NamedTuple):
     # In the order of their IDs.
     texts: tuple[KeptText, ...] = ()
 
+    @property
+    def title(self) -> str:
+        """The label, or else the first dc:title."""
+        titles = (value for element, value, _ in self.dc if element == "title" and value)
+        return self.label if self.label.strip() else next(titles, "")
+
     def text_of(self, dsid: str) -> str | None:
         return dict(self.texts).get(dsid)
 

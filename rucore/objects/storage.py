@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from rucore.database import sql
 from rucore.errors import unknown_object
 from rucore.formats.records import DatastreamInfo, DcValue, KeptText, Record, Unreadable, new_datastream
-from rucore.objects import text_index
 
 _OBJECT_COLUMNS = "pid, created, modified, label, owner, state, origin, properties"
 _DATASTREAM_COLUMNS = ", ".join(("pid", *DatastreamInfo._fields))
@@ -129,12 +128,10 @@ def insert(records: Sequence[Record]) -> None:
         [(r.pid, *u) for r in records for u in r.unreadable],
     )
     sql.insert("datastream_text", "pid, dsid, text", [(r.pid, *t) for r in records for t in r.texts])
-    text_index.add(records)
 
 
 def delete(pids: Iterable[str]) -> None:
     for chunk in sql.chunks(pids):
-        text_index.remove(chunk)
         for table in ("dublin_core", "datastream", "unreadable_datastream", "datastream_text", "digital_object"):
             sql.execute(f"DELETE FROM {table} WHERE pid IN ({sql.marks(chunk)})", chunk)
 

@@ -96,7 +96,7 @@ def test_restored_objects_are_found_by_their_words(backup, make_api):
 
 def test_every_table_has_a_model_or_is_rebuilt(db):
     others = set(connection.introspection.table_names()) - set(tables(apps))
-    assert {name for name in others if not name.startswith(("object_text", "sqlite_"))} == {"django_migrations"}
+    assert {name for name in others if not name.startswith(("search_text_index", "sqlite_"))} == {"django_migrations"}
 
 
 def test_a_backup_is_private_and_lets_nobody_in(api, manager, tmp_path):

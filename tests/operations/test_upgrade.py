@@ -27,7 +27,11 @@ def like(old, new):
 
 def assert_works_as_before(site, kept):
     before = json.loads((kept / ANSWERS).read_text())
-    assert like(before, as_users_see_it(site.start(), KEY)) == before
+    now = as_users_see_it(site.start(), KEY)
+    for answers in (before, now):
+        # 0.1.0 did not rank its hits.
+        answers["search?q=zoe"]["results"].sort(key=lambda hit: hit["pid"])
+    assert like(before, now) == before
     purge = before["changes"]["results"][-1]["id"]
     api = site.client(KEY)
     assert api.post(f"/api/changes/{purge}/undo").json()["conflicts"] == []

@@ -11,7 +11,6 @@ from relationships.editor.pages.inputs import PAGE_SIZE, whole_number
 from relationships.frame.heading import known_object
 from relationships.reads import collections, history, search
 from relationships.reads.collections import Collection
-from relationships.reads.members import Scope
 from rucore.database.paging import Page
 from rucore.objects import storage
 from rucore.objects.models import DigitalObject
@@ -70,20 +69,14 @@ def size(request: PageRequest, pid: str) -> HttpResponse:
 
 @page("get")
 def search_page(request: PageRequest) -> HttpResponse:
-    terms, text = registry.current(), request.GET.get("q", "")
+    text = request.GET.get("q", "")
     within = known_object(request.GET["collection"]) if request.GET.get("collection") else None
-    found = search.search(
-        terms,
-        text,
-        PAGE_SIZE,
-        request.GET.get("cursor"),
-        scope=Scope(terms, within[0], deep=True) if within else None,
-        dependents="dependents" in request.GET,
-    )
+    query = search.Query(text, within[0] if within else "", deep=True, dependents="dependents" in request.GET)
+    found = search.search(query, PAGE_SIZE, request.GET.get("cursor"))
     context = {
         "searched": text,
         "within": within,
-        "hits": [(hit, hit.matched[:_MATCHED_SHOWN], len(hit.matched) - _MATCHED_SHOWN) for hit in found.items],
+        "hits": [(hit.card, hit.matched[:_MATCHED_SHOWN], len(hit.matched) - _MATCHED_SHOWN) for hit in found.items],
         "labels": storage.labels(pid for hit in found.items for pid in hit.matched[:_MATCHED_SHOWN]),
         "next": found.next,
     }
@@ -95,7 +88,9 @@ def suggest(request: PageRequest) -> HttpResponse:
     """The objects that match what is typed into a picker, whose field `name` names."""
     name = request.GET.get("name", "")
     text = request.GET.get(name, "")
-    found = search.search(registry.current(), text, _SUGGESTIONS, dependents=True)
+    found = search.search(search.Query(text, dependents=True), _SUGGESTIONS)
     return render(
-        request, "editor/picker.html#suggestions", {"hits": found.items, "more": found.next, "text": text.strip()}
+        request,
+        "editor/picker.html#suggestions",
+        {"hits": [hit.card for hit in found.items], "more": found.next, "text": text.strip()},
     )

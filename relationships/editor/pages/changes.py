@@ -28,11 +28,9 @@ _CONFLICTS_SHOWN = 200
 def _listing(request: PageRequest, pid: str) -> dict[str, Any]:
     found = history.changes(
         inputs.PAGE_SIZE + 1,
+        history.Asked(pid, actor=request.GET.get("actor", "").strip(), kind=request.GET.get("kind", "")),
         newest_first=True,
         beyond=inputs.whole_number(request.GET, "cursor"),
-        pid=pid,
-        actor=request.GET.get("actor", "").strip(),
-        kind=request.GET.get("kind", ""),
     )
     shown = found[: inputs.PAGE_SIZE]
     return {

@@ -5,7 +5,6 @@ import json
 from django.http import QueryDict
 from django.utils.http import url_has_allowed_host_and_scheme
 
-from ontology_registry import registry
 from relationships.frame.heading import known_object
 from relationships.reads import search
 from rucore.errors import Refusal, quoted
@@ -20,7 +19,7 @@ def picked_object(text: str) -> tuple[str, str]:
     """What a picker names: the object with this PID, or the only one that these words find."""
     if normal_pid(trimmed(text)):
         return known_object(text)
-    hits = search.search(registry.current(), text, 2, dependents=True).items
+    hits = [hit.card for hit in search.search(search.Query(text, dependents=True), 2).items]
     if len(hits) != 1:
         problem = "Several objects match" if hits else "Nothing matches"
         raise Refusal("invalid", f"{problem} {quoted(text)}. Pick one of the suggestions, or type its PID.")

@@ -6,7 +6,6 @@ from django.shortcuts import redirect, render
 from relationships.editor.pages import inputs
 from relationships.frame.heading import record_frame
 from relationships.frame.notices import announce
-from relationships.reads.sentences import one_per_link
 from relationships.writes import purge
 from relationships.writes.edit import StalePreview, editing
 from rucore.pages import PageRequest, page
@@ -30,7 +29,6 @@ def purge_page(request: PageRequest, pid: str) -> HttpResponse:
             context["stale"] = True
     with editing(request.actor, "purge", dry_run=True) as edit:
         result = purge.purge(edit, [pid], include_shared=shared)
-    cut = one_per_link(result.cut, edit.registry)
     context |= {
         "result": result,
         "shared": shared,
@@ -38,8 +36,8 @@ def purge_page(request: PageRequest, pid: str) -> HttpResponse:
         "purged": list(result.purged.items())[:_LISTED],
         "kept": [(kept, holders[:3]) for kept, holders in list(result.kept.items())[:_LISTED]],
         "missing": result.missing[:_LISTED],
-        "cut": cut[:_LISTED],
-        "cut_count": len(cut),
+        "cut": result.cut[:_LISTED],
+        "cut_count": result.cut_count,
         "labels": result.labels,
     }
     return render(request, "editor/purge.html", context, status=409 if "stale" in context else 200)

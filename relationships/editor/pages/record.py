@@ -11,22 +11,17 @@ from relationships.editor.pages import inputs, picture
 from relationships.editor.pages.relate import is_incomplete
 from relationships.frame.heading import known_object, record_frame
 from relationships.frame.notices import announce
-from relationships.reads import collections, link_groups, object_links, ordering
+from relationships.reads import collections, link_groups, object_links
 from relationships.reads.get import is_followed
 from relationships.reads.object_links import Asked, Link
-from relationships.store import statements
 from relationships.writes import links
 from relationships.writes.edit import editing
-from rucore.database import paging
 from rucore.formats.identifiers import RELS_EXT, RELS_INT
-from rucore.formats.triples import Triple
 from rucore.objects import storage
 from rucore.objects.models import DublinCoreValue
 from rucore.pages import PageRequest, page, show
 
 _SHOWN = 10
-# Up to this many children are sorted by their sequence numbers before they are paged.
-_MOST_SORTED = 5_000
 
 
 def _rows(terms: Registry, found: list[Link], *more: str) -> tuple[dict[Link, dict[str, Any]], dict[str, str]]:
@@ -66,8 +61,6 @@ def record(request: PageRequest, pid: str) -> HttpResponse:
                 "group": group,
                 "term": terms.by_uri.get(group.predicate),
                 "rows": [rows[link] for link in group.links],
-                "can_reorder": group.can_reorder
-                and (not group.incoming or ordering.is_numbered(terms, group.predicate, incoming=True)),
             }
             for group in groups
         ],
@@ -89,10 +82,9 @@ def link_list(request: PageRequest, pid: str) -> HttpResponse:
     pid, terms, cursor = context["pid"], context["terms"], request.GET.get("cursor")
     name, incoming = request.GET.get("relationship"), "incoming" in request.GET
     predicate = terms.predicate(name) if name else ""
-    found = _numbered_page(terms, pid, predicate, incoming, cursor) if predicate else None
-    if found is None:
-        asked = Asked(pid, RELS_EXT if predicate else RELS_INT, predicate)
-        found = object_links.page(terms, asked, inputs.PAGE_SIZE, cursor)
+    found = object_links.page(
+        terms, Asked(pid, RELS_EXT if predicate else RELS_INT, predicate), inputs.PAGE_SIZE, cursor
+    )
     context |= {
         "predicate": predicate,
         "incoming": incoming,
@@ -100,27 +92,6 @@ def link_list(request: PageRequest, pid: str) -> HttpResponse:
         "next": found.next,
     }
     return show(request, "editor/links.html", context, "links")
-
-
-def _numbered_page(
-    terms: Registry, pid: str, predicate: str, incoming: bool, cursor: str | None
-) -> paging.Page[Link] | None:
-    if not ordering.is_numbered(terms, predicate, incoming=incoming):
-        return None
-    if link_groups.count(terms, pid, predicate, incoming=incoming, most=_MOST_SORTED + 1) > _MOST_SORTED:
-        return None
-    children = ordering.children(terms, pid, predicate, incoming=incoming)
-    if not any(child.numbers for child in children):
-        return None
-    (start,) = paging.decode_cursor(cursor, int) or (0,)
-    placed = (((place,), Triple(pid, predicate, child.pid)) for place, child in enumerate(children, 1) if place > start)
-    found = paging.take(placed, inputs.PAGE_SIZE)
-    stored = statements.positions(half for triple in found.items for half in terms.halves(triple))
-
-    def held(triple: Triple) -> str:
-        return "there" if triple not in stored else "both" if terms.twin(triple) in stored else "here"
-
-    return paging.Page([Link(triple, held(triple), incoming) for triple in found.items], found.next)
 
 
 @page("get")

@@ -8,11 +8,11 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from relationships.fedora.api.calls import parse_date
+from relationships.store import text_index
 from rucore import limits
 from rucore.database import sql
 from rucore.errors import Refusal, quoted
 from rucore.formats.records import DC_ELEMENTS, Record
-from rucore.objects import text_index
 
 _TEXT_COLUMNS = {"pid": "o.pid", "label": "o.label", "state": "substr(o.state, 1, 1)", "ownerId": "o.owner"}
 _DATE_COLUMNS = {
@@ -124,7 +124,8 @@ def _candidates(value: str) -> list[Sql]:
     words = text_index.words_of(" ".join(re.split(r"[*?\\]", word)[0] for word in value.split(" ")))
     if not words:
         return []
-    pids = [pid for _, pid in text_index.matches(words, beginnings=True, after=0, limit=_FEW_HITS)]
+    found, params = text_index.matching(words)
+    pids = [pid for (pid,) in sql.rows(f"{found} LIMIT {_FEW_HITS}", params)]
     return [Sql(f"o.pid IN ({sql.marks(pids)})", pids)] if len(pids) < _FEW_HITS else []
 
 

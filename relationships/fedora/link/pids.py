@@ -11,8 +11,9 @@ from relationships.fedora.link.calls import Fedora
 from relationships.fedora.link.connection import Failure, shown_address
 from relationships.fedora.link.on_demand import SECONDS
 from relationships.fedora.models import ReservedPid, is_linked
+from relationships.writes.upstream import spoken_for
 from rucore.formats.identifiers import MAX_ID_LENGTH
-from rucore.objects import minting, storage
+from rucore.objects import minting
 from rucore.objects.models import PidCounter
 
 STOCK = 100
@@ -22,12 +23,12 @@ def mint(count: int = 1, namespace: str = "") -> list[str]:
     """As `minting.mint`. It never calls Fedora: when the reserve is empty, it makes random PIDs instead."""
     namespace = namespace or settings.PID_NAMESPACE
     if not is_linked():
-        return minting.mint(count, namespace)
+        return minting.mint(count, namespace, spoken_for)
     # Minting none refuses a bad namespace.
     minting.mint(0, namespace)
     with transaction.atomic():
         reserve = [row.pid for row in _reserved(namespace).select_for_update().order_by("id")[: count + STOCK]]
-        taken = storage.labels(reserve)
+        taken = spoken_for(reserve)
         minted = [pid for pid in reserve if pid not in taken][:count]
         ReservedPid.objects.filter(pid__in=[*minted, *taken]).delete()
     return minted + [f"{namespace}:r{secrets.token_hex(10)}"[:MAX_ID_LENGTH] for _ in range(count - len(minted))]

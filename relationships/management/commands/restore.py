@@ -4,6 +4,7 @@ from typing import Any
 from django.core.management import CommandParser
 
 from relationships.store.planner import refresh_statistics
+from relationships.writes import derived
 from rucore.access import sign_ins
 from rucore.backup.restoring import restore
 from rucore.backup.terminal import contents, showing_progress
@@ -21,7 +22,7 @@ class Command(StoreCommand):
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         with showing_progress("Restoring") as progress:
-            counts = restore(file, progress)
+            counts = restore(file, progress, lambda: derived.fill(lambda done: progress("the indexes", done)))
         refresh_statistics()
         sign_ins.end_all()
         self.say(f"Restored {contents(counts)}. Only the backup's keys and people have access now.")

@@ -2,12 +2,19 @@
 
 from ontology_registry import renames
 from relationships.models import Change
-from relationships.store import journal
-from relationships.store.journal import Logged
+from relationships.store import journal, seats
+from relationships.writes import shelves
 from relationships.writes.edit import Edit
 from relationships.writes.undo import links, objects
 from relationships.writes.undo.reversal import Conflict, Reversal
+from relationships.writes.undo.staging import Staged
+from rucore.database import sql
 from rucore.errors import Refusal
+
+__all__ = ["Conflict", "find_change", "undo"]
+
+# The right that reversing each kind of step needs.
+_RIGHTS = {"removed": "add", "added": "delete", "purged": "ingest", "updated": "ingest", "created": "purge"}
 
 
 def find_change(change_id: int) -> Change:
@@ -18,32 +25,44 @@ def find_change(change_id: int) -> Change:
 
 
 def undo(edit: Edit, change_id: int) -> list[Conflict]:
-    """Reverse all of a change that still can be, and list what was left alone."""
+    """Reverse all of a change to objects and links that still can be, and list what was left alone."""
     change = find_change(change_id)
-    logged = journal.read(change_id)
-    if logged.registry:
-        raise Refusal("invalid", "A change to the registry cannot be undone. Edit the term or ontology again instead.")
-    edit.actor.require(*_rights(logged))
+    staged = Staged(change_id, edit.registry, renames.since(change_id))
+    if "registry" in staged.kinds:
+        raise Refusal("invalid", "This is a change to the registry, which undoes it by itself.")
+    edit.actor.require(*dict.fromkeys(right for kind, right in _RIGHTS.items() if kind in staged.kinds))
     edit.undoes = change_id
-    if today := renames.since(change_id):
-        logged.added, logged.removed = (
-            {t._replace(predicate=today.get(t.predicate, t.predicate)): place for t, place in placed.items()}
-            for placed in (logged.added, logged.removed)
-        )
-    reversal = Reversal(edit, change, logged)
+    reversal = Reversal(edit, change, staged)
     objects.keep_created_in_use(reversal)
     objects.restore_purged(reversal)
     objects.revert_descriptions(reversal)
     links.revert(reversal)
     objects.remove_created(reversal)
-    return reversal.conflicts
+    if not (change.whole or change.action == "reorder"):
+        return reversal.conflicts
+    edit.whole = True
+    edit.sentence = f"Undid this: {change.summary}" if not change.undoes else ""
+    if conflicts := reversal.conflicts or _unclear_orders(reversal):
+        edit.discard()
+        pid, detail, moot = min(conflicts, key=lambda conflict: conflict.moot)
+        return [Conflict(pid, f"{detail} This change is undone whole or not at all, so all of it stays.", moot)]
+    return []
 
 
-def _rights(logged: Logged) -> list[str]:
-    needs = {
-        "add": logged.removed,
-        "delete": logged.added,
-        "ingest": logged.purged or logged.updated,
-        "purge": logged.created,
-    }
-    return [right for right, steps in needs.items() if steps]
+def _unclear_orders(reversal: Reversal) -> list[Conflict]:
+    """Old numbers must not meet those given out since."""
+    edit = reversal.edit
+    parents = set()
+    for chunk in sql.chunks(reversal.renumbered):
+        found = [seat for own in seats.of(edit.registry, chunk, edit).values() for seat in own.values()]
+        parents |= {seat.parent for seat in found if seat.numbers or seat.chain}
+    for parent in sorted(journal.named_since(reversal.change.pk, parents)):
+        shelf = shelves.read(edit, parent)
+        later = journal.named_since(reversal.change.pk, shelf.order)
+        for faulty, kind in seats.faults(shelf.before):
+            pids = {seat.child for seat in faulty} | {faulty[0].follows}
+            if (kind == "chain" and later) or (pids & reversal.renumbered and pids & later - reversal.renumbered):
+                return [
+                    Conflict(parent, f"The children of {parent} have changed since, and their order would be unclear.")
+                ]
+    return []

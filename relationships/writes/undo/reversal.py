@@ -1,13 +1,13 @@
 """What the steps of one undo share."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 from relationships.models import Change
 from relationships.store import journal
-from relationships.store.journal import Logged
 from relationships.writes.edit import Edit
-from rucore.objects import storage
+from relationships.writes.undo.staging import Staged
 
 
 class Conflict(NamedTuple):
@@ -18,14 +18,15 @@ class Conflict(NamedTuple):
 
 
 class Reversal:
-    def __init__(self, edit: Edit, change: Change, logged: Logged) -> None:
-        self.edit, self.change, self.logged = edit, change, logged
-        self.now = storage.load([*logged.created, *logged.purged, *logged.updated])
+    def __init__(self, edit: Edit, change: Change, staged: Staged) -> None:
+        self.edit, self.change, self.staged = edit, change, staged
         self.conflicts: list[Conflict] = []
         # Objects whose side of the change stays as it is, links included.
         self.left_alone: set[str] = set()
         # Objects that the change purged, and whose PID now belongs to another.
         self.replaced: set[str] = set()
+        # The children that the undo puts back in a parent, or gives another place there.
+        self.renumbered: set[str] = set()
 
     def leave(self, pid: str, detail: str) -> None:
         self.left_alone.add(pid)
@@ -33,8 +34,10 @@ class Reversal:
 
     def purged_since(self, pids: Iterable[str]) -> set[str]:
         """Those that a later change purged and none brought back, even if another object has the PID now."""
-        return {
-            pid
-            for pid, record in journal.purges_since(self.change.pk, pids).items()
-            if not self.edit.summary(pid) or self.edit.record(pid).created != record.created
-        }
+        purges = journal.purges_since(self.change.pk, pids)
+        now = self.edit.records(list(purges))
+        return {pid for pid, record in purges.items() if pid not in now or now[pid].created != record.created}
+
+    @cached_property
+    def registry_has_changed(self) -> bool:
+        return Change.objects.filter(pk__gt=self.change.pk, action="registry").exists()

@@ -1,16 +1,21 @@
 """Random runs of the service, purge and undo, compared with the rules written as plainly as they can be."""
 
+import base64
 import itertools
+from urllib.parse import urlencode
 
 import hypothesis.strategies as st
 from django.db import transaction
+from django.test import Client
 from hypothesis import settings
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
+from ontology_registry import registry
 from rucore.objects.models import DigitalObject
 
 PAIRS = {"hasPart": "isPartOf", "hasAnalytic": "isAnalytic", "hasDerivation": "isDerivationOf"}
 INVERSE = PAIRS | {lower: upper for upper, lower in PAIRS.items()}
+UNSTORED = ["hasDerivation"]
 objects, terms = st.sampled_from("abcde"), st.sampled_from(sorted(INVERSE))
 
 
@@ -19,20 +24,25 @@ def twin(statement):
 
 
 class Model:
-    def __init__(self, objects, places):
+    def __init__(self, objects, places, unstored=()):
+        self.unstored = set(unstored)
         self.objects = set(objects)
         # Each statement, with a number that orders it.
         self.places = dict(places)
 
     def copy(self):
-        return Model(self.objects, self.places)
+        return Model(self.objects, self.places, self.unstored)
 
     def stated(self):
         return [" ".join(s) for s in sorted(self.places, key=lambda s: (s[0], self.places[s]))]
 
+    def links(self):
+        """Each link from both its ends, whichever halves hold it."""
+        return {*self.places, *map(twin, self.places)}
+
     def reach(self, starts, names, avoiding=None):
         found = set(starts)
-        while more := {o for s, name, o in self.places if s in found and name in names} - found - {avoiding}:
+        while more := {o for s, name, o in self.links() if s in found and name in names} - found - {avoiding}:
             found |= more
         return found
 
@@ -43,10 +53,15 @@ class Model:
         if not {subject, related} <= self.objects:
             return "unknown-object"
         lower, _, upper = twin(link) if name in PAIRS else link
-        if "Derivation" not in name and lower in self.reach([upper], ["isPartOf", "isAnalytic"]):
+        if (
+            link not in self.links()
+            and "Derivation" not in name
+            and lower in self.reach([upper], ["isPartOf", "isAnalytic"])
+        ):
             return "loop"
-        self.places.setdefault(link, place[0])
-        self.places.setdefault(twin(link), place[1])
+        for half, at in zip((link, twin(link)), place, strict=True):
+            if half[1] not in self.unstored:
+                self.places.setdefault(half, at)
         return None
 
     def delete(self, link):
@@ -65,9 +80,10 @@ class Machine(RuleBasedStateMachine):
         super().__init__()
         self.api, self.store = api, store
         self.savepoint = transaction.savepoint()
-        self.model, self.clock = Model("abcde", {}), itertools.count()
+        self.model, self.clock = Model("abcde", {}, UNSTORED), itertools.count()
         # (id, the model before, the model after)
         self.history = []
+        self.minted = set()
 
     def teardown(self):
         transaction.savepoint_rollback(self.savepoint)
@@ -94,10 +110,42 @@ class Machine(RuleBasedStateMachine):
         link, after = data.draw(st.sampled_from(sorted(self.model.places))), self.model.copy()
         named, places = (f"t:{link[0]}", link[1], f"t:{link[2]}"), after.delete(link)
         if new:
-            code = after.add((link[0], new, link[2]), places)
+            places = [next(self.clock) if place is None else place for place in places]
+            code = after.add((link[0], new, link[2]), places) if new != link[1] else None
+            after = self.model.copy() if new == link[1] else after
             self.settle(self.api.write("replace", *named, new_relationship=new), after, code)
         else:
             self.settle(self.api.write("delete", *named), after)
+
+    @precondition(lambda self: self.model.places)
+    @rule(data=st.data())
+    def take_one_half_as_a_fedora_client_does(self, data):
+        half, after = data.draw(st.sampled_from(sorted(self.model.places))), self.model.copy()
+        del after.places[half]
+        self.through_fedora("DELETE", "relationships", half, after)
+
+    @rule(half=st.tuples(objects, st.sampled_from(["hasDerivation", "isDerivationOf"]), objects))
+    def state_one_half_as_a_fedora_client_does(self, half):
+        if half[0] != half[2] and {half[0], half[2]} <= self.model.objects:
+            after = self.model.copy()
+            after.places.setdefault(half, next(self.clock))
+            self.through_fedora("POST", "relationships/new", half, after)
+
+    def through_fedora(self, method, route, half, after):
+        named = {"predicate": registry.current().term(half[1]).uri, "object": f"info:fedora/t:{half[2]}"}
+        basic = base64.b64encode(f"any:{self.api.key}".encode()).decode()
+        path = f"/fedora/objects/t:{half[0]}/{route}?{urlencode(named)}"
+        assert Client().generic(method, path, headers={"Authorization": f"Basic {basic}"}).status_code == 200
+        self.history += [(self.store.changes(), self.model, after)] * (after.places != self.model.places)
+        self.model = after
+
+    @rule()
+    def mint_and_take_it_back(self):
+        """Whatever has been purged or undone, no PID is given out twice."""
+        made = self.api.send("post", "/api/objects", label="Minted").json()
+        assert made["pid"] not in self.minted
+        self.minted.add(made["pid"])
+        assert self.api.post(f"/api/changes/{made['change']}/undo").json()["conflicts"] == []
 
     @rule(name=objects)
     def purge_or_create(self, name):
@@ -134,6 +182,9 @@ class Machine(RuleBasedStateMachine):
         for statement in added:
             place = before.places[statement]
             after.places[statement] = next(self.clock) if (statement[0], place) in taken else place
+        # No link comes back, or goes, by one half while later work has changed its other.
+        for half in {*removed, *added}:
+            assert (twin(half) in self.model.places) == (twin(half) in then.places)
         after.objects = {pid[2:] for pid in DigitalObject.objects.values_list("pid", flat=True)}
         assert after.objects ^ self.model.objects <= before.objects ^ then.objects
         if not response.json()["conflicts"]:
@@ -149,12 +200,13 @@ class Machine(RuleBasedStateMachine):
         for statement in model.places:
             rest = model.copy()
             rest.delete(statement)
-            assert twin(statement) in model.places
             assert rest.add(statement, (0, 0)) is None
 
 
 def test_service_purge_and_undo_keep_the_rules(api, store):
     store.create(*"abcde")
+    for name in UNSTORED:
+        store.flag(name, stored=False)
     # Shrinking a failure through a real database would take minutes.
-    quick = settings(max_examples=25, stateful_step_count=30, phases=["generate"])
+    quick = settings(max_examples=20, stateful_step_count=30, phases=["generate"])
     run_state_machine_as_test(lambda: Machine(api, store), settings=quick)

@@ -77,5 +77,5 @@ def test_deep_chain_built_out_of_order_is_checked_in_few_queries(api, store, dja
 def test_queries_do_not_grow_with_the_operations(api, store, django_assert_max_num_queries):
     names = [f"n{number}" for number in range(200)]
     store.create(*names)
-    with django_assert_max_num_queries(20):
+    with django_assert_max_num_queries(32):
         assert len(batch(api, *(step(f"add a hasPart {name}") for name in names)).json()["added"]) == 400

@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 
 from ontology_registry import registry
-from relationships.reads import link_groups, pairs, search
+from relationships.reads import link_groups, pairs
 from rucore.database import sql
 from rucore.formats.triples import Literal, Triple
 from tests.stores import triple
@@ -57,7 +57,6 @@ def tangle(request, store, monkeypatch):
     # Small thresholds, so that a small store takes the paths of a large one.
     if request.param % 2:
         monkeypatch.setattr(pairs, "RARE", 0)
-        monkeypatch.setattr(search, "_ENOUGH_TO_COMPARE", 2)
         monkeypatch.setattr(sql, "CHUNK", 3)
     return Tangle(store, request.param)
 

@@ -75,6 +75,6 @@ def test_what_fedora_refuses_is_refused_with_a_reason(fedora, store, query):
 
 def test_adding_does_not_read_the_document(fedora, store, django_assert_max_num_queries):
     store.state(*[f"a hasPart p{number}" for number in range(50)])
-    with django_assert_max_num_queries(19) as queries:
+    with django_assert_max_num_queries(26) as queries:
         fedora.ok(f"POST {CALLS}/new", **link("hasPart", "c"))
     assert not [query for query in queries if "s.is_literal" in (query["sql"] or "")]

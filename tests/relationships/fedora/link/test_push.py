@@ -11,7 +11,7 @@ from ontology_registry import registry
 from relationships.fedora.link import leases, push
 from relationships.fedora.link.calls import Fedora
 from relationships.fedora.models import Lease, Note, Waiting
-from relationships.writes import reordering
+from relationships.writes import places
 from relationships.writes.edit import editing
 from rucore.formats.namespaces import XSD
 from rucore.formats.records import DcValue
@@ -145,7 +145,7 @@ def test_a_new_order_is_sent(pulled, fedora, link, store):
     store.link("a hasPart b", "a hasPart c", "a hasPart d")
     link.push()
     with editing(TESTER, "reorder") as edit:
-        reordering.reorder(edit, "t:a", edit.registry.predicate("hasPart"), ["t:d", "t:b", "t:c"])
+        places.order(edit, "t:a", pids=["t:d", "t:b", "t:c"])
     link.push()
     assert fedora.stated("a") == ["a hasMetadata d", "a hasPart d", "a hasPart b", "a hasPart c"]
 
