@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
-from relationships.store import statements
+from relationships.store import place_index, statements
 from relationships.store.statements import predicate_id
 from rucore.database import sql
 from rucore.formats.triples import Triple
@@ -27,6 +27,8 @@ class Area:
 
     # The most objects or statements that a check may read in one direction; None for no bound.
     budget: int | None = None
+    # The lack of a half that the site by habit never stores is no finding.
+    excuses_habits = False
 
     def __init__(self, pids: Iterable[str] | None = None, predicate: str = "", related: str = "") -> None:
         self.pids = None if pids is None else frozenset(pids)
@@ -40,6 +42,14 @@ class Area:
 
     def covers(self, pid: str) -> bool:
         return self.pids is None or pid in self.pids
+
+    def has_too_many_children(self) -> bool:
+        """Whether a check that reads them all would go over the budget, which is then noted."""
+        over = bool(self.budget) and any(
+            sums.children >= (self.budget or 0) for sums in place_index.sums(self.pids or ()).values()
+        )
+        self.cut_short |= over
+        return over
 
     def among(self, column: str) -> Iterator[Window]:
         """Conditions that between them say that a column names one of the area's objects."""

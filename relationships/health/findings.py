@@ -72,10 +72,41 @@ ORDER = Kind(
     "Some of an object's pages or parts share a sequence number, or have one that is not a number, "
     "so a viewer may show them in any order.",
 )
-KINDS = {
-    kind.name: kind for kind in (MISSING_INVERSE, DANGLING, ORPHAN, LOOP, INVALID, UNREADABLE, UNREGISTERED, ORDER)
-}
-
+SPLIT = Kind(
+    "split",
+    "Split places",
+    "Split between two parents",
+    "The statements that put the object in its place name different parents, as when only one of them was changed "
+    "to move a page. It shows in both, and is numbered for one.",
+)
+LEFTOVER = Kind(
+    "leftover",
+    "Numbers left behind",
+    "Number left behind",
+    "The object still has a sequence number for a parent that it is not in.",
+)
+DELETED_PARENT = Kind(
+    "deleted-parent",
+    "Under a deleted parent",
+    "Under a deleted parent",
+    "The object is live, but all that it is in is marked Deleted, so visitors cannot reach it by browsing.",
+)
+ACCESS = Kind(
+    "access",
+    "Access from elsewhere",
+    "Access from elsewhere",
+    "The object inherits its access policy from a collection that it is not in, so it may be more open or more "
+    "closed than its neighbours. Policies are changed in Islandora.",
+)
+RULE = Kind(
+    "rule",
+    "Broken rules",
+    "Broken rule",
+    "The registry says which content models a relationship is for, or how many such links an object has, and this "
+    "object does not fit.",
+)
+_OF_LINKS = (MISSING_INVERSE, DANGLING, ORPHAN, LOOP, INVALID, UNREADABLE, UNREGISTERED, ORDER)
+KINDS = {kind.name: kind for kind in (*_OF_LINKS, SPLIT, LEFTOVER, DELETED_PARENT, ACCESS, RULE)}
 PARTIAL_LOAD_WARNING = (
     "If only part of the repository has been loaded, these objects may be absent only because they are not here "
     "yet. Load the rest before removing anything."
@@ -99,6 +130,17 @@ class Finding(NamedTuple):
     uses: int = 0
     # A loop's objects, each below the next, ending with the first again.
     path: tuple[str, ...] = ()
+    # Who took away the half that a pair lacks.
+    removed_by: str = ""
+
+    @property
+    def is_a_statement(self) -> bool:
+        """Whether pages show it as the statement at fault, and not as an object with words about it."""
+        return self.target is not None and self.kind not in (ORDER, LOOP)
+
+    @property
+    def needs_words(self) -> bool:
+        return bool(self.removed_by) or self.kind not in (MISSING_INVERSE, DANGLING, ORPHAN)
 
     @property
     def pid(self) -> str:
@@ -136,4 +178,5 @@ class Finding(NamedTuple):
             "detail": self.detail,
         }
         more = {"datastream": self.dsid, "literal": self.literal, "count": self.uses, "path": self.path}
+        more["removed_by"] = self.removed_by
         return fixed | {name: value for name, value in more.items() if value}

@@ -2,23 +2,22 @@
 
 from typing import NamedTuple
 
-from relationships.health.checks.conditions import upward
 from relationships.health.checks.invalid import MeantLinks
 from relationships.health.checks.loops import links_up
-from relationships.health.checks.order import numbered_children
+from relationships.health.checks.places import rival_of
 from relationships.health.corrections import corrected
 from relationships.health.findings import Finding
-from relationships.reads.ordering import numbered_for
-from relationships.store import statements
-from relationships.store.statements import predicate_id, predicate_list
-from relationships.writes import descriptions, links, loops, purge
+from relationships.store import seats, styles
+from relationships.store.styles import number_in, upward
+from relationships.writes import descriptions, links, purge
 from relationships.writes.edit import Edit
-from relationships.writes.reordering import renumber
+from relationships.writes.patterns import after
+from relationships.writes.placer import Placer
 from rucore.errors import Refusal
 from rucore.formats import rules
 from rucore.formats.identifiers import RELS_EXT, is_object, pid_of
 from rucore.formats.namespaces import DC
-from rucore.formats.records import DC_ELEMENTS
+from rucore.formats.records import DC_ELEMENTS, DcValue
 from rucore.formats.triples import Literal, Target, Triple
 
 
@@ -31,11 +30,25 @@ class Answer(NamedTuple):
 
 
 def complete(edit: Edit, finding: Finding, answer: Answer) -> None:
+    if finding.removed_by:
+        raise Refusal(
+            "invalid", "Writing it again would undo that. Remove this half, or relate the two objects afresh."
+        )
     links.add(edit, finding.statement)
 
 
 def unlink(edit: Edit, finding: Finding, answer: Answer) -> None:
     links.delete(edit, finding.statement)
+
+
+def drop_stray_numbers(edit: Edit) -> None:
+    """Take the numbers that name a parent from the children that the repair has cut loose from it."""
+    cut = {step for triple in edit.delta.removed for step in upward(edit.registry).steps(triple)}
+    numbers = edit.stating((child, number_in(parent)) for child, parent in cut)
+    found = seats.of(edit.registry, {number.subject for number in numbers}, edit)
+    for number in numbers:
+        if number.predicate not in map(number_in, found[number.subject]):
+            edit.remove(number)
 
 
 def repoint(edit: Edit, finding: Finding, answer: Answer) -> None:
@@ -51,10 +64,9 @@ def attach(edit: Edit, finding: Finding, answer: Answer) -> None:
     """Move all of an orphan's links to one absent parent, as an Islandora page has two."""
     links.require_object(edit, answer.pid)
     moving = [link for link in _links_to_parents(edit, finding.subject) if link.object == finding.target]
-    for link in moving:
-        _check(edit, link._replace(object=answer.pid))
-    for link in moving:
-        _restate(edit, link, link._replace(object=answer.pid))
+    with edit.all_or_none():
+        for link in moving:
+            _restate(edit, link, link._replace(object=answer.pid))
     _carry_number(edit, finding.statement, answer.pid)
 
 
@@ -81,8 +93,9 @@ def correct(edit: Edit, finding: Finding, answer: Answer) -> None:
     old = finding.statement
     element = old.predicate.removeprefix(DC)
     if element in DC_ELEMENTS and is_object(old.subject) and isinstance(old.object, Literal):
-        values = edit.record(old.pid).dc_lists().get(element, [])
-        descriptions.describe(edit, old.pid, dc={element: values + [old.object.text] * (old.object.text not in values)})
+        before, value = edit.record(old.pid), DcValue(element, old.object.text.strip(), old.object.language)
+        if value not in before.dc:
+            edit.put(before, descriptions.dated(edit, before, before._replace(dc=(*before.dc, value))))
         edit.remove(old)
     elif new := corrected(old, MeantLinks(edit.registry).among([old]).get(old)):
         _restate(edit, old, new)
@@ -97,16 +110,44 @@ def rewrite(edit: Edit, finding: Finding, answer: Answer) -> None:
 
 
 def number_again(edit: Edit, finding: Finding, answer: Answer) -> None:
-    children = numbered_children(edit.registry, finding.pid)
-    if any(number in edit.delta.removed for child in children for number in child.numbers):
-        raise Refusal(
-            "invalid", "This repair renumbers some of its children under another parent. Check it afterwards."
-        )
-    edit.prefetch(pids=[child.pid for child in children])
-    for child in children:
-        links.require_readable(edit, child.pid)
-    if children:
-        renumber(edit, children, children[0].numbers[0])
+    placer = Placer(edit)
+    with edit.all_or_none():
+        placer.renumber(finding.pid)
+        placer.settle()
+
+
+def finish_move(edit: Edit, finding: Finding, answer: Answer) -> None:
+    placer = Placer(edit)
+    own, book = placer.seats_of([finding.pid])[finding.pid], str(finding.target)
+    with edit.all_or_none():
+        if finding.predicate in styles.CHAIN:
+            edit.remove(finding.statement)
+        elif rival := rival_of(own, book):
+            placer.place(rival, [finding.pid], origin=book)
+            placer.settle()
+
+
+def take_back(edit: Edit, finding: Finding, answer: Answer) -> None:
+    if finding.predicate in styles.CHAIN:
+        raise Refusal("invalid", "Where it stood before cannot be told. Move it from its parent's page.")
+    own, book = seats.of(edit.registry, [finding.pid], edit)[finding.pid], str(finding.target)
+    if rival := rival_of(own, book):
+        with edit.all_or_none():
+            places = [edit.remove(half) for half in own[rival].links]
+            halves = (
+                after(own[rival])._replace(readings=(styles.MEMBER_OF,)).halves(edit.registry, finding.pid, book)[0]
+            )
+            own_place = next(
+                (at for half, at in zip(own[rival].links, places, strict=True) if half.pid == finding.pid), None
+            )
+            links.state(edit, {half: own_place if half.pid == finding.pid else None for half in halves})
+
+
+def move(edit: Edit, finding: Finding, answer: Answer) -> None:
+    placer = Placer(edit)
+    with edit.all_or_none():
+        placer.place(answer.pid, [finding.pid], origin=str(finding.target))
+        placer.settle()
 
 
 def _restate(edit: Edit, old: Triple, new: Triple) -> None:
@@ -114,31 +155,21 @@ def _restate(edit: Edit, old: Triple, new: Triple) -> None:
     if new.predicate in edit.registry.by_uri and (new.related_pid is None or edit.summary(new.related_pid)):
         links.replace(edit, old, new)
         return
-    rules.check(new)
-    place = edit.position(old)
-    links.delete(edit, old)
-    edit.insert(new, place)
-
-
-def _check(edit: Edit, link: Triple) -> None:
-    """Refuse now what `_restate` would refuse later."""
-    rules.check(link)
-    for half in edit.registry.stored_halves(link):
-        links.require_readable(edit, half.subject)
-    loops.refuse_loop(edit, link)
+    with edit.all_or_none():
+        place = edit.position(old)
+        links.delete(edit, old)
+        links.state(edit, {new: place})
 
 
 def _links_to_parents(edit: Edit, pid: str) -> list[Triple]:
-    chosen = f"s.subject = %s AND s.predicate_id IN ({predicate_list(upward(edit.registry).forward)})"
-    found = edit.remember(statements.select(chosen, [pid]))
+    found = edit.touching([pid], [("subject", upward(edit.registry).forward)])
     return [link for link in sorted(found, key=found.__getitem__) if link.joins_objects]
 
 
 def _carry_number(edit: Edit, link: Triple, parent: str) -> None:
     """Islandora names a compound's sequence numbers after it, so they must follow a child that moves."""
-    if link.predicate not in upward(edit.registry).forward or rules.predicate_breach(numbered_for(parent), RELS_EXT):
+    if link.predicate not in upward(edit.registry).forward or rules.predicate_breach(number_in(parent), RELS_EXT):
         return
-    chosen = f"s.subject = %s AND s.predicate_id = {predicate_id(numbered_for(pid_of(str(link.object))))}"
-    for number, place in edit.remember(statements.select(chosen, [link.subject])).items():
+    for number, place in edit.stating([(link.subject, number_in(pid_of(str(link.object))))]).items():
         edit.remove(number)
-        edit.insert(number._replace(predicate=numbered_for(parent)), place)
+        edit.insert(number._replace(predicate=number_in(parent)), place)

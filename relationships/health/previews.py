@@ -2,14 +2,18 @@
 
 import hashlib
 import heapq
+from collections import Counter
+from collections.abc import Callable
 from typing import NamedTuple
 
 from relationships.health import repairs
-from relationships.health.findings import Finding
+from relationships.health.findings import MISSING_INVERSE, Finding
 from relationships.health.mending import Answer
 from relationships.health.repairs import Outcome, Repair
 from relationships.health.selection import Selection
+from relationships.store import place_index, styles
 from relationships.store.journal import Delta
+from relationships.writes import drafts
 from relationships.writes.edit import Edit, StalePreview, editing
 from rucore.access.actors import Actor
 from rucore.formats.triples import Triple
@@ -25,6 +29,8 @@ class Preview(NamedTuple):
     delta: Delta
     summary: str
     fingerprint: str
+    # The parents that the whole repair would leave with no children.
+    emptied: list[str]
 
     @property
     def is_partial(self) -> bool:
@@ -53,11 +59,11 @@ class Preview(NamedTuple):
 def preview(actor: Actor, repair: Repair, selection: Selection, answer: Answer) -> Preview:
     """The real repair of the first batch, unsaved. A million findings are thus previewed as fast as counted."""
     outcome = Outcome()
-    first = next(repairs.batches(repair, selection), [])
-    total = _total(repair, selection, first)
     with editing(actor, "repair", dry_run=True) as edit:
+        first = next(repairs.batches(repair, selection), [])
+        total, emptied = _total(repair, selection, first), _emptied(repair, selection)
         repairs.mend_batch(edit, repair, first, answer, outcome)
-    return Preview(total, outcome, edit.delta, str(edit.tally), _fingerprint(total, edit.delta))
+    return Preview(total, outcome, edit.delta, edit.headline, _fingerprint(total, edit.delta), emptied)
 
 
 def carry_out(
@@ -68,9 +74,10 @@ def carry_out(
     note: str,
     fingerprint: str,
     progress: Show = lambda done, total: None,
+    when_saved: Callable[[Edit, Outcome], None] = lambda edit, outcome: None,
 ) -> tuple[Edit, Outcome]:
-    outcome = Outcome()
-    with editing(actor, "repair", note) as edit:
+    def work(edit: Edit) -> Outcome:
+        outcome = Outcome()
         batches = repairs.batches(repair, selection)
         first = next(batches, [])
         total = _total(repair, selection, first)
@@ -78,7 +85,18 @@ def carry_out(
         if _fingerprint(total, edit.delta) != fingerprint:
             raise StalePreview
         repairs.run(edit, repair, batches, answer, outcome, lambda done, _: progress(done, total))
-    return edit, outcome
+        edit.under_lock(lambda: when_saved(edit, outcome))
+        return outcome
+
+    return drafts.carry_out(actor, "repair", work, note=note)
+
+
+def _emptied(repair: Repair, selection: Selection) -> list[str]:
+    if repair.kind != MISSING_INVERSE or not repair.is_dangerous:
+        return []
+    up = styles.upward(selection.registry)
+    losses = Counter(parent for finding in selection.findings(repair.kind) for _, parent in up.steps(finding.statement))
+    return sorted(parent for parent, sums in place_index.sums(losses).items() if 0 < sums.children <= losses[parent])
 
 
 def _total(repair: Repair, selection: Selection, first: list[Finding]) -> int:

@@ -17,7 +17,6 @@ from relationships.writes.edit import Edit
 from rucore import limits
 from rucore.database import sql
 from rucore.errors import Refusal
-from rucore.terminal.progress import Show
 
 # Findings mended between two flushes of the edit. A preview tries one batch, and a page leaves more to a job.
 BATCH = 1_000
@@ -36,6 +35,11 @@ class Repair(NamedTuple):
     asks: str = ""
     # What `rucore verify --repair` does.
     is_default: bool = False
+
+    @property
+    def is_dangerous(self) -> bool:
+        """It takes links or objects away."""
+        return self.rights in (("delete",), ("purge",)) and self.kind != kinds.LEFTOVER
 
     @property
     def one_at_a_time(self) -> bool:
@@ -140,6 +144,32 @@ REPAIRS = [
         ("replace",),
         mending.number_again,
     ),
+    Repair(
+        kinds.SPLIT,
+        "finish",
+        "Finish the move",
+        "Moves the page whole to the parent that it is a member of, as its last.",
+        ("add", "delete"),
+        mending.finish_move,
+    ),
+    Repair(
+        kinds.SPLIT,
+        "return",
+        "Put back",
+        "Makes it a member of the book that it is a page of again, at the number that it has.",
+        ("add", "delete"),
+        mending.take_back,
+    ),
+    Repair(kinds.LEFTOVER, "remove", "Remove", "Removes the number.", ("delete",), mending.unlink, is_default=True),
+    Repair(
+        kinds.DELETED_PARENT,
+        "move",
+        "Move elsewhere",
+        "Moves the object from its deleted parent into another.",
+        ("add", "delete"),
+        mending.move,
+        asks="object",
+    ),
 ]
 BY_NAME = {f"{repair.kind.name}/{repair.name}": repair for repair in REPAIRS}
 DEFAULTS = {repair.kind: repair for repair in REPAIRS if repair.is_default}
@@ -199,13 +229,18 @@ def batches(repair: Repair, selection: Selection) -> Iterator[list[Finding]]:
 
 
 def run(
-    edit: Edit, repair: Repair, work: Iterable[list[Finding]], answer: Answer, outcome: Outcome, progress: Show
+    edit: Edit,
+    repair: Repair,
+    work: Iterable[list[Finding]],
+    answer: Answer,
+    outcome: Outcome,
+    progress: Callable[[int, int], None],
 ) -> None:
     """Mend any number of batches in flat memory, as part of one change."""
     for batch in work:
         edit.flush()
         mend_batch(edit, repair, batch, answer, outcome)
-        progress(outcome.tried, None)
+        progress(outcome.tried, 0)
 
 
 def mend_batch(edit: Edit, repair: Repair, batch: list[Finding], answer: Answer, outcome: Outcome) -> None:
@@ -222,6 +257,7 @@ def mend_batch(edit: Edit, repair: Repair, batch: list[Finding], answer: Answer,
             outcome.skip(finding, refusal.detail)
         else:
             outcome.repaired += 1
+    mending.drop_stray_numbers(edit)
 
 
 def _prefetch(edit: Edit, batch: list[Finding], answer: Answer) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ontology_registry.registry import Registry
 from relationships.health import findings as kinds
 from relationships.health.areas import Area
-from relationships.health.checks import invalid, links, loops, order, unreadable, unregistered
+from relationships.health.checks import invalid, links, loops, order, places, rules, unreadable, unregistered
 from relationships.health.checks.unregistered import PER_COMPOUND, family
 from relationships.health.findings import Finding, Kind
 from relationships.models import Predicate
@@ -29,6 +29,11 @@ CHECKS: dict[Kind, Callable[[Registry, Area], Iterator[Finding]]] = {
     kinds.UNREADABLE: unreadable.unreadable,
     kinds.UNREGISTERED: unregistered.unregistered,
     kinds.ORDER: order.unclear_order,
+    kinds.SPLIT: places.split,
+    kinds.LEFTOVER: places.leftover,
+    kinds.DELETED_PARENT: places.deleted_parent,
+    kinds.ACCESS: places.access,
+    kinds.RULE: rules.broken_rules,
 }
 _COUNTED_IN_SQL = {
     kinds.MISSING_INVERSE: links.count_half_pairs,
@@ -60,16 +65,20 @@ class Selection:
     text: str = ""
     # If any, only the findings with these keys.
     keys: frozenset[str] = frozenset()
+    # As `Area.excuses_habits`.
+    excuses_habits: bool = False
 
     @cached_property
     def area(self) -> Area:
         if self.collection and not self.pid:
-            below = chain.from_iterable(Scope(self.registry, self.collection, deep=True).batches())
+            below = chain.from_iterable(Scope(self.registry, self.collection, deep=True, parts=True).batches())
             return self._area_of(chain([self.collection], below))
         return self._area_of([self.pid] if self.pid else None)
 
     def _area_of(self, pids: Iterable[str] | None) -> Area:
-        return Area(pids, "" if self.predicate == PER_COMPOUND else self.predicate, self.related)
+        area = Area(pids, "" if self.predicate == PER_COMPOUND else self.predicate, self.related)
+        area.excuses_habits = self.excuses_habits
+        return area
 
     def findings(self, kind: Kind) -> Iterator[Finding]:
         direct = self.keys and kind not in _NOT_FOUND_BY_OBJECT
@@ -132,6 +141,12 @@ def parse_selection(
         storage.label_of(collection)
     predicate = relationship if _is_stored(relationship) else relationship.strip() and registry.predicate(relationship)
     return Selection(registry, collection, pid, predicate, related, q.strip(), frozenset(keys))
+
+
+def as_pages_select(registry: Registry, given: dict[str, str], keys: Iterable[str] = ()) -> Selection:
+    """Pages do not count a site's habit of storing one half as damage, unless that relationship is asked for."""
+    selection = parse_selection(registry, keys=keys, **given)
+    return replace(selection, excuses_habits=not selection.predicate)
 
 
 def _is_stored(uri: str) -> bool:

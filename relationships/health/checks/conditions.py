@@ -2,16 +2,7 @@
 
 from collections.abc import Iterable
 
-from ontology_registry.registry import Direction, Registry
 from relationships.store.statements import predicate_list
-from rucore.formats.namespaces import ISLANDORA
-
-PAGE_OF = f"{ISLANDORA}isPageOf"
-
-
-def upward(registry: Registry) -> Direction:
-    """To whatever an object belongs to. Islandora's pages count whether or not their term is registered."""
-    return registry.to_parents | registry.to_hosts | registry.to_collections | Direction((PAGE_OF,), ())
 
 
 def uses(predicates: Iterable[str]) -> str:

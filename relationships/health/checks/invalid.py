@@ -5,9 +5,10 @@ from functools import cache
 
 from ontology_registry.registry import Registry
 from relationships.health.areas import Area
-from relationships.health.checks.conditions import upward, uses
+from relationships.health.checks.conditions import uses
 from relationships.health.findings import INVALID, Finding
 from relationships.store.statements import predicate_id
+from relationships.store.styles import upward
 from rucore import limits
 from rucore.database import sql
 from rucore.errors import quoted

@@ -6,32 +6,40 @@ from itertools import chain
 
 from ontology_registry.registry import Registry
 from relationships.health.areas import Area
-from relationships.health.checks.conditions import absent, no_row, unloaded, upward, uses
+from relationships.health.checks.conditions import absent, no_row, unloaded, uses
 from relationships.health.findings import DANGLING, MISSING_INVERSE, ORPHAN, Finding
+from relationships.reads import habits, history
 from relationships.store.statements import predicate_id, predicate_list, whole
+from relationships.store.styles import HAS_MODEL, upward
+from rucore.database import sql
 from rucore.formats.identifiers import RELS_EXT, RELS_INT
 from rucore.formats.namespaces import MODEL
 from rucore.formats.rules import MODEL_LINKS
 
 
 def half_pairs(registry: Registry, area: Area) -> Iterator[Finding]:
-    condition = _lacks_inverse(registry)
-    for subject, predicate, target in chain(area.statements(condition), area.incoming(condition)):
-        name, inverse = registry.name(predicate), registry.name(registry.inverse(predicate) or "")
-        detail = f"{subject} states {name} {target}, but {target} does not state {inverse} {subject}."
-        yield Finding(MISSING_INVERSE, subject, predicate, target, detail)
+    condition = _lacks_inverse(registry, area)
+    for batch in sql.chunks(chain(area.statements(condition), area.incoming(condition))):
+        twins = {triple: twin for triple in batch if (twin := registry.twin(triple))}
+        removers = history.removers(twins.values())
+        for (subject, predicate, target), twin in twins.items():
+            name, inverse, remover = registry.name(predicate), registry.name(twin.predicate), removers.get(twin, "")
+            detail = f"{subject} states {name} {target}, but {target} does not state {inverse} {subject}."
+            told = f" That half was removed by {remover}, so this one is probably left over." * bool(remover)
+            yield Finding(MISSING_INVERSE, subject, predicate, target, detail + told, removed_by=remover)
 
 
 def count_half_pairs(registry: Registry, area: Area) -> Counter[str]:
-    condition = _lacks_inverse(registry)
+    condition = _lacks_inverse(registry, area)
     return area.count(condition) + Counter(triple.predicate for triple in area.incoming(condition))
 
 
-def _lacks_inverse(registry: Registry) -> str:
+def _lacks_inverse(registry: Registry, area: Area) -> str:
+    excused = habits.unstored_halves(registry) if area.excuses_habits else ()
     inverses = {
         term.uri: term.inverse
         for term in registry.terms
-        if term.inverse and term.stored and registry.by_uri[term.inverse].stored
+        if term.inverse and term.stored and registry.by_uri[term.inverse].stored and term.inverse not in excused
     }
     if not inverses:
         return "FALSE"
@@ -51,11 +59,14 @@ def _lacks_inverse(registry: Registry) -> str:
     )
 
 
-# The usual model links are ruled out by their ids, which spares most statements both look-ups.
+# Content models are often kept elsewhere, whichever predicate names them. The usual ones are ruled out by their ids,
+# which spares most statements both look-ups.
 _DANGLES = f"""
-    s.related_pid IS NOT NULL AND NOT {uses(MODEL + name for name in MODEL_LINKS)}
-    AND CASE WHEN {absent("s.related_pid")}
-    THEN (SELECT substr(uri, 1, {len(MODEL)}) FROM predicate WHERE id = s.predicate_id) <> '{MODEL}' ELSE FALSE END
+    s.related_pid IS NOT NULL AND NOT {uses([*HAS_MODEL, *(MODEL + name for name in MODEL_LINKS)])}
+    AND CASE WHEN {absent("s.related_pid")} THEN substr(s.related_pid, 1, 8) <> 'afmodel:' AND (
+        SELECT substr(uri, 1, {len(MODEL)}) <> '{MODEL}' AND lower(uri) NOT LIKE '%%model'
+        FROM predicate WHERE id = s.predicate_id
+    ) ELSE FALSE END
 """
 
 

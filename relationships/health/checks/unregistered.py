@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from ontology_registry.registry import Registry, TermInfo
 from relationships.health.areas import Area
 from relationships.health.findings import UNREGISTERED, Finding
-from relationships.reads.ordering import SEQUENCE_NUMBER
 from relationships.reads.sentences import counted
+from relationships.store.styles import NUMBER_IN, SEQUENCE_NUMBER
 from rucore.formats.identifiers import RELS_EXT, RELS_INT
 from rucore.formats.rules import predicate_breach, split_predicate
 
 # Islandora makes a predicate for each compound object. They are grouped under this name, and no registry could
 # keep up with them, so registering isSequenceNumber covers them all.
-PER_COMPOUND = f"{SEQUENCE_NUMBER}Of"
+PER_COMPOUND = NUMBER_IN
 
 
 def family(predicate: str) -> str:

@@ -1,16 +1,15 @@
 """Reading findings: the overview, one kind's list, an export, and a record page's own."""
 
-import hashlib
+from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
 
 from django.http import HttpResponse, StreamingHttpResponse
 from django.shortcuts import render
-from django.utils.http import content_disposition_header
-from django.views.decorators.http import etag
 
 from ontology_registry import registry
-from relationships.health import report
+from relationships.frame.attachments import attachment
+from relationships.health import counts, report
 from relationships.health.areas import Glance
 from relationships.health.findings import (
     DANGLING,
@@ -20,11 +19,13 @@ from relationships.health.findings import (
     UNREADABLE,
     UNREGISTERED,
     Finding,
+    Kind,
 )
 from relationships.health.pages import filters
 from relationships.health.selection import CHECKS, Selection
 from rucore import limits
-from rucore.database import paging, sql
+from rucore.database import paging
+from rucore.database.snapshots import snapshot
 from rucore.errors import Refusal
 from rucore.formats.identifiers import parse_pid
 from rucore.formats.sheets.sheet_writer import MEDIA_TYPES, sheet_chunks
@@ -36,26 +37,26 @@ _SHOWN_ON_A_RECORD = 3
 
 @page("get")
 def overview(request: PageRequest) -> HttpResponse:
-    """Checks nothing itself: each kind's groups are loaded in turn, so that it opens at once on any store."""
+    """Checks nothing itself: it shows the last counts, and each kind that is out of date is then counted in turn."""
     try:
-        context = filters.context_of(request, filters.selected(request))
+        selection = filters.selected(request)
     except Refusal as refusal:
         context = {"given": filters.given(request), "refusal": refusal.detail}
         return render(request, "health/overview.html", context, status=refusal.status)
-    return render(request, "health/overview.html", context | {"kinds": KINDS.values()})
-
-
-def _state(request: PageRequest, kind: str) -> str:
-    """Counts change only with the store, so until it does the browser may keep them."""
-    head = sql.rows("SELECT last_change, last_millisecond FROM head")
-    return hashlib.blake2b(repr((head, sorted(request.actor.rights))).encode(), digest_size=8).hexdigest()
+    kept = {} if filters.given(request) else counts.kept()
+    cards = [_card(request, selection, kind, kept.get(name)) for name, kind in KINDS.items()]
+    return render(request, "health/overview.html", filters.context_of(request, selection) | {"cards": cards})
 
 
 @page("get")
-@etag(_state)
 def groups(request: PageRequest, kind: str) -> HttpResponse:
-    chosen, selection, query = filters.kind_named(kind), filters.selected(request), filters.given(request)
-    found = selection.groups(chosen)
+    chosen, selection = filters.kind_named(kind), filters.selected(request)
+    counted = counts.count(selection, chosen, keep=not filters.given(request))
+    return render(request, "health/groups.html", {"card": _card(request, selection, chosen, counted)})
+
+
+def _card(request: PageRequest, selection: Selection, kind: Kind, counted: counts.Counted | None) -> dict[str, Any]:
+    query, found = filters.given(request), counted.groups if counted else []
     rows = []
     for group in found[:_GROUPS_SHOWN]:
         narrowed = query | ({"relationship": group.predicate} if group.predicate else {})
@@ -63,22 +64,25 @@ def groups(request: PageRequest, kind: str) -> HttpResponse:
             {
                 "group": group,
                 "name": report.group_name(selection.registry, group.predicate),
-                "url": filters.url("health-kind", kind, query=narrowed),
-                "offers": filters.offers_for_many(request.actor, selection, chosen, narrowed),
+                "url": filters.url("health-kind", kind.name, query=narrowed),
+                "offers": filters.offers_for_many(request.actor, selection, kind, narrowed),
             }
         )
-    context = {
-        "kind": chosen,
+    return {
+        "kind": kind,
+        "counted": counted,
         "rows": rows,
-        "total": len(found) if chosen == UNREGISTERED else sum(group.findings for group in found),
+        "total": len(found) if kind == UNREGISTERED else sum(group.findings for group in found),
         "more": len(found) - len(rows),
-        "url": filters.url("health-kind", kind, query=query),
-        "warning": PARTIAL_LOAD_WARNING if chosen == DANGLING else "",
+        "url": filters.url("health-kind", kind.name, query=query),
+        "warning": PARTIAL_LOAD_WARNING if kind == DANGLING else "",
+        # What the registry has yet to learn is no damage.
+        "tone": "info" if kind == UNREGISTERED else "warning",
     }
-    return render(request, "health/groups.html", context)
 
 
 @page("get")
+@snapshot()
 def listing(request: PageRequest, kind: str) -> HttpResponse:
     chosen, query = filters.kind_named(kind), filters.given(request)
     try:
@@ -104,10 +108,12 @@ def listing(request: PageRequest, kind: str) -> HttpResponse:
 
 
 @page("get")
+@snapshot()
 def of_object(request: PageRequest, pid: str) -> HttpResponse:
     """Unregistered predicates are left out: they are the registry's lack, and would mark every record."""
     selection = Selection(registry.current(), pid=parse_pid(pid))
     area = Glance(selection.pid)
+    area.excuses_habits = True
     found = {kind: list(check(selection.registry, area)) for kind, check in CHECKS.items() if kind != UNREGISTERED}
     shown = [finding for findings in found.values() for finding in findings[:_SHOWN_ON_A_RECORD]]
     if not shown and not area.cut_short:
@@ -136,7 +142,9 @@ def export(request: PageRequest) -> StreamingHttpResponse:
         raise Refusal("invalid", f"Findings are exported as {' or '.join(MEDIA_TYPES)}.")
     selection = filters.selected(request)
     found = chain.from_iterable(map(selection.findings, [filters.kind_named(kind)] if kind else KINDS.values()))
-    chunks = sheet_chunks(format, report.SHEET_COLUMNS, report.sheet_rows(selection.registry, found))
-    response = StreamingHttpResponse(chunks, content_type=MEDIA_TYPES[format])
-    response["Content-Disposition"] = content_disposition_header(True, f"{kind or 'findings'}.{format}") or ""
-    return response
+
+    def chunks() -> Iterator[bytes]:
+        with snapshot():
+            yield from sheet_chunks(format, report.SHEET_COLUMNS, report.sheet_rows(selection.registry, found))
+
+    return attachment(chunks(), MEDIA_TYPES[format], f"{kind or 'findings'}.{format}")

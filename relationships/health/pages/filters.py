@@ -12,8 +12,9 @@ from relationships.health import repairs
 from relationships.health.checks.unregistered import PER_COMPOUND
 from relationships.health.findings import KINDS, MISSING_INVERSE, UNREADABLE, UNREGISTERED, Finding, Kind
 from relationships.health.report import group_name
-from relationships.health.selection import Selection, parse_selection
-from relationships.reads.ordering import SEQUENCE_NUMBER
+from relationships.health.selection import Selection, as_pages_select
+from relationships.reads import cards, within
+from relationships.store.styles import SEQUENCE_NUMBER
 from rucore.access.actors import Actor
 from rucore.formats.identifiers import is_outside, pid_of
 from rucore.formats.triples import Target
@@ -26,6 +27,7 @@ FIELDS = ("collection", "pid", "relationship", "related", "q")
 class Offer(NamedTuple):
     label: str
     url: str
+    dangerous: bool = False
 
 
 def kind_named(name: str) -> Kind:
@@ -39,7 +41,7 @@ def given(request: PageRequest) -> dict[str, str]:
 
 
 def selected(request: PageRequest, keys: Iterable[str] = ()) -> Selection:
-    return parse_selection(registry.current(), keys=keys, **given(request))
+    return as_pages_select(registry.current(), given(request), keys)
 
 
 def url(name: str, *args: str, query: dict[str, str]) -> str:
@@ -64,7 +66,7 @@ def context_of(request: PageRequest, selection: Selection) -> dict[str, Any]:
 def labels_of(ends: Iterable[Target | None]) -> dict[str, str]:
     """For the `end` tag: the label of each object, and of each datastream's object, that is in the store."""
     nodes = {end for end in ends if isinstance(end, str) and end and not is_outside(end)}
-    labels = storage.labels(map(pid_of, nodes))
+    labels = cards.names(map(pid_of, nodes))
     return {node: labels[pid_of(node)] for node in nodes if pid_of(node) in labels}
 
 
@@ -90,12 +92,15 @@ def offers_for_one(actor: Actor, selection: Selection, finding: Finding, query: 
         return [Offer(label, reverse("health-unreadable", args=[finding.pid, finding.dsid]))]
     if finding.kind == UNREGISTERED:
         return offers_for_many(actor, selection, finding.kind, query | {"relationship": finding.predicate})
-    return repair_offers(actor, finding.kind, query | {"finding": finding.key}, many=False)
+    if not within.in_reach(selection.registry, actor, [finding.pid]):
+        return []
+    offers = repair_offers(actor, finding.kind, query | {"finding": finding.key}, many=False)
+    return [offer for offer in offers if offer.dangerous] if finding.removed_by else offers
 
 
 def repair_offers(actor: Actor, kind: Kind, query: dict[str, str], *, many: bool) -> list[Offer]:
     return [
-        Offer(repair.label, url("health-repair", kind.name, repair.name, query=query))
+        Offer(repair.label, url("health-repair", kind.name, repair.name, query=query), repair.is_dangerous)
         for repair in repairs.offered(kind)
         if actor.rights.issuperset(repair.rights) and not (many and repair.one_at_a_time)
     ]

@@ -28,6 +28,7 @@ from rucore.pages import PageRequest, page
 
 _LINKS_OFFERED = 200
 _SUGGESTIONS = 10
+_EMPTIED_SHOWN = 10
 
 
 @page("get", post="get")
@@ -119,7 +120,8 @@ def _previewed(chosen: Repair, preview: previews.Preview) -> dict[str, Any]:
         "steps": steps,
         "purged": purged,
         "to_repair": preview.total - preview.outcome.skipped,
-        "labels": filters.labels_of([*ends, *skipped, *purged]),
+        "labels": filters.labels_of([*ends, *skipped, *purged, *preview.emptied[:_EMPTIED_SHOWN]]),
+        "emptied": preview.emptied[:_EMPTIED_SHOWN],
         "warning": PARTIAL_LOAD_WARNING if chosen.kind in (DANGLING, ORPHAN) and not chosen.asks else "",
         "final": chosen.mend is None and purge.is_final(),
     }
@@ -137,7 +139,7 @@ def one_half(request: PageRequest) -> HttpResponse:
     with revisions.revising(request.actor, request.POST.get("note", ""), dry_run=not saving) as revision:
         revision.save_term(Term.objects.get(pk=inverse.id), stored=False)
     if saving:
-        messages.success(request, f"{inverse.name} is no longer stored. Its registry page can turn that back on.")
+        messages.success(request, f"{inverse.name} is no longer stored.", extra_tags=str(revision.change_id or ""))
         return redirect("health")
     return render(request, "health/one_half.html", {"term": term, "inverse": inverse})
 
@@ -145,5 +147,5 @@ def one_half(request: PageRequest) -> HttpResponse:
 @page("get")
 def suggestions(request: PageRequest) -> HttpResponse:
     text = request.GET.get("to", "").strip()
-    hits = search.search(registry.current(), text, _SUGGESTIONS, dependents=True).items if text else []
+    hits = [hit.card for hit in search.search(search.Query(text, dependents=True), _SUGGESTIONS).items]
     return render(request, "health/suggestions.html", {"hits": hits})

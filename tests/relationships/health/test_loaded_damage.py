@@ -7,11 +7,12 @@ from contextlib import suppress
 import pytest
 from django.core.management import CommandError, call_command
 
-from ontology_registry import registry
-from relationships.reads import ordering
-from rucore.formats.namespaces import ISLANDORA, REL
+from relationships.writes import places
+from relationships.writes.edit import editing
+from rucore.formats.namespaces import ISLANDORA
 from rucore.objects import storage
 from tests.relationships.health.damage import findings, found, offers, page_of, rels, repair, words
+from tests.stores import TESTER
 
 
 @pytest.fixture
@@ -35,7 +36,7 @@ def link(term, name):
     return f'<rel:{term} rdf:resource="info:fedora/t:{name}"/>'
 
 
-def test_tied_parts_keep_a_stable_order_and_moving_one_ends_the_tie(load, manager):
+def test_tied_parts_keep_a_stable_order_and_moving_one_ends_the_tie(store, load, manager):
     def part(number):
         return link("isPartOf", "book") + f'<isSequenceNumber xmlns="{ISLANDORA}">{number}</isSequenceNumber>'
 
@@ -50,8 +51,10 @@ def test_tied_parts_keep_a_stable_order_and_moving_one_ends_the_tie(load, manage
     assert (tie["pid"], "t:b and t:d share the number 2" in tie["detail"]) == ("t:book", True)
 
     moved = ["t:a", "t:c", "t:b", "t:d"]
-    manager.post("/objects/t:book/order/?relationship=hasPart", {"part": moved})
-    numbers = [child.number for child in ordering.children(registry.current(), "t:book", f"{REL}hasPart")]
+    with editing(TESTER, "order") as edit:
+        places.order(edit, "t:book", pids=moved)
+    stated = {s: o.text for s, p, o in store.triples() if p.endswith("isSequenceNumber")}
+    numbers = [stated[pid] for pid in moved]
     assert (shown(), numbers, findings("order")) == (moved, ["1", "2", "3", "4"], [])
 
 

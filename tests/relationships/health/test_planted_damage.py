@@ -25,6 +25,7 @@ from tests.relationships.health.damage import (
 from tests.stores import TESTER, pid, triple
 
 UPWARD = {"isPartOf": "hasPart", "isMemberOf": "hasMember", "isMemberOfCollection": "hasCollectionMember"}
+PLANTED = ["missing-inverse", "dangling", "orphan", "loop", "invalid", "unreadable", "unregistered", "order"]
 SIDEWAYS = ["isDerivationOf", "hasEquivalent", "hasAnnotation"]
 
 
@@ -147,7 +148,7 @@ def test_planted_damage_is_found_exactly_repaired_and_brought_back(store, manage
     planter = Planter(store, seed)
     assert seen() == []
 
-    for kind in KINDS:
+    for kind in PLANTED:
         for _ in range(planter.random.randint(1, 3)):
             getattr(planter, kind.replace("-", "_"))()
     planted = sorted(planter.expected, key=str)

@@ -223,9 +223,8 @@ def test_a_child_of_two_parents_never_gets_two_numbers(store, manager):
     numbered(store, "p", ["5", "5"])
     numbered(store, "q", ["1", "1"])
     store.state("p1 isPartOf q")
-    after = manager.get(repair(manager, "/health/order/renumber/").url)
-    assert "under another parent" in words(after)
-    assert [t.object.text for t in store.triples() if t.predicate == SEQUENCE] == ["1", "2", "1", "1"]
+    repair(manager, "/health/order/renumber/")
+    assert [t.object.text for t in store.triples() if t.predicate == SEQUENCE] == ["1", "2", "1", "2"]
 
 
 def test_an_admin_can_say_that_the_site_stores_one_half(store, admin, manager):

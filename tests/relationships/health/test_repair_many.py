@@ -50,7 +50,8 @@ def test_cancelling_midway_changes_nothing(store, manager, monkeypatch):
     before = store.stated()
     job_url = confirm(manager, URL, manager.get(URL)).url
     monkeypatch.setattr(running, "_SECONDS_BETWEEN_LOOKS", 0)
-    monkeypatch.setattr(channel, "cancel_asked", lambda job: store.stated() != before)
+    looks = iter([False] * 3)
+    monkeypatch.setattr(channel, "cancel_asked", lambda job: next(looks, True))
     work_once()
     assert (Job.objects.get().state, store.stated()) == ("cancelled", before)
     assert "Nothing was changed" in words(manager.get(job_url))

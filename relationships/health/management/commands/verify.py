@@ -9,8 +9,11 @@ from relationships.health import repairs, report
 from relationships.health.findings import DANGLING, KINDS, PARTIAL_LOAD_WARNING, Kind, parse_kind
 from relationships.health.mending import Answer
 from relationships.health.selection import Selection, parse_selection
+from relationships.reads import habits
 from relationships.reads.sentences import counted
-from relationships.writes.edit import editing
+from relationships.writes import drafts
+from relationships.writes.edit import Edit
+from rucore.database.snapshots import snapshot
 from rucore.errors import Refusal
 from rucore.terminal.commands import StoreCommand
 from rucore.terminal.progress import progress_bar
@@ -33,7 +36,7 @@ class Command(StoreCommand):
         place.add_argument("--pid", help="only this object")
         parser.add_argument("--relationship", metavar="NAME", help="only findings about this relationship")
         parser.add_argument("--kind", **listed, help=f"report only these: {', '.join(KINDS)}")
-        parser.add_argument("--repair", **listed, help="complete missing-inverse pairs, unlink dangling links, or both")
+        parser.add_argument("--repair", **listed, help="any of missing-inverse, dangling and leftover")
         parser.add_argument("--dry-run", action="store_true", help="say what --repair would do, and save nothing")
         parser.add_argument("--note", default="", help="a note on the repair, for the history")
         parser.add_argument("--json", action="store_true", help="list every finding, as JSON")
@@ -59,26 +62,29 @@ class Command(StoreCommand):
         return [repair for kind, repair in repairs.DEFAULTS.items() if kind in kinds]
 
     def _repair(self, wanted: list[repairs.Repair], selection: Selection, note: str, dry_run: bool) -> dict[str, Any]:
-        outcome = repairs.Outcome()
         work = {repair: found for repair in wanted if (found := selection.pinned(repair.kind, repairs.BATCH))}
         if any(repair.kind == DANGLING for repair in work):
             self.say(f"Warning: {PARTIAL_LOAD_WARNING}")
-        with (
-            progress_bar("Repairing", self.say) as progress,
-            editing(self.actor, "repair", note, dry_run=dry_run) as edit,
-        ):
+
+        def mend(edit: Edit) -> repairs.Outcome:
+            outcome = repairs.Outcome()
             for repair, found in work.items():
-                repairs.run(edit, repair, repairs.batches(repair, found), Answer(), outcome, progress)
+                repairs.run(edit, repair, repairs.batches(repair, found), Answer(), outcome, edit.progress)
+            return outcome
+
+        with progress_bar("Repairing", self.say) as progress:
+            edit, outcome = drafts.carry_out(self.actor, "repair", mend, note=note, dry_run=dry_run, progress=progress)
         for finding, reason in outcome.reasons:
             self.say(f"Left alone: {finding.detail} {reason}")
         if outcome.skipped:
             self.say(f"{counted(outcome.skipped, 'finding')} could not be repaired.")
         if edit.change_id:
-            self.say(f"{edit.tally} This is change {edit.change_id}, which the History page can undo.")
+            self.say(f"{edit.headline} This is change {edit.change_id}, which the History page can undo.")
         else:
-            self.say(f"Dry run, so nothing is saved: {edit.tally}" if outcome.repaired else "Nothing was repaired.")
+            self.say(f"Dry run, so nothing is saved: {edit.headline}" if outcome.repaired else "Nothing was repaired.")
         return {"change": edit.change_id, "repaired": outcome.repaired, "skipped": outcome.skipped}
 
+    @snapshot()
     def _report(self, selection: Selection, kinds: list[Kind], more: dict[str, Any] | None) -> int:
         def write(text: str) -> None:
             self.stdout.write(text, ending="")
@@ -87,4 +93,6 @@ class Command(StoreCommand):
             return report.write_json(write, selection.registry, chain(*map(selection.findings, kinds)), more)
         total = sum(report.write_text(write, selection.registry, kind, selection.findings(kind)) for kind in kinds)
         write(f"{counted(total, 'finding')}. --json lists every one.\n" if total else "No findings.\n")
+        if total and (hint := habits.looks_like(selection.registry)):
+            self.say(hint)
         return total
