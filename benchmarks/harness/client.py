@@ -25,6 +25,9 @@ class Client:
     def post(self, path: str, **body: Any) -> bytes:
         return self._send("POST", path, json.dumps(body).encode())
 
+    def delete(self, path: str) -> bytes:
+        return self._send("DELETE", path, None)
+
     def links(self, pid: str, **query: Any) -> bytes:
         return self.get("/api/relationship/get", pid=pid, **query)
 
