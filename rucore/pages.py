@@ -3,20 +3,20 @@
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
-from urllib.parse import urlsplit
 
 from django.conf import settings
-from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
+from django.urls import reverse
 from django.utils.cache import patch_vary_headers
 from django_htmx.http import HttpResponseClientRedirect
 from django_htmx.middleware import HtmxDetails
 
 from rucore.access.actors import ADMIN, RIGHTS, Actor
 from rucore.access.models import Person
+from rucore.access.way_back import redirect_to, sign_in_url
 from rucore.errors import Refusal
 from rucore.rest.problems import problem_response, refusal_for
 
@@ -71,10 +71,9 @@ def go(request: PageRequest, url: str) -> HttpResponse:
 
 
 def _to_sign_in(request: PageRequest) -> HttpResponse:
-    if not request.htmx:
-        return redirect_to_login(request.get_full_path() if request.method == "GET" else "/")
-    current = urlsplit(request.htmx.current_url_abs_path or "/")
-    return HttpResponseClientRedirect(redirect_to_login(current.geturl()).url)
+    if request.htmx:
+        return HttpResponseClientRedirect(sign_in_url(request.htmx.current_url_abs_path or reverse("home")))
+    return redirect_to(sign_in_url(request.get_full_path() if request.method == "GET" else reverse("home")))
 
 
 def site_context(request: HttpRequest) -> dict[str, Any]:
@@ -87,9 +86,9 @@ def site_context(request: HttpRequest) -> dict[str, Any]:
 
 def error_response(request: HttpRequest, refusal: Refusal) -> HttpResponse:
     """A refusal in the form that the asker can use: JSON for a program, a line for htmx, or a page."""
-    if request.path.startswith("/api/") or request.path == "/healthz":
+    if request.path_info.startswith("/api/") or request.path_info in ("/healthz", "/metrics"):
         return problem_response(refusal)
-    if request.headers.get("HX-Request") or request.path.startswith("/fedora/"):
+    if request.headers.get("HX-Request") or request.path_info.startswith("/fedora/"):
         response = HttpResponse(refusal.detail, "text/plain; charset=utf-8", refusal.status)
     else:
         context = {"title": _TITLES.get(refusal.status, _TITLES[400]), "detail": refusal.detail}
@@ -121,7 +120,7 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    hint = " Routes have no trailing slash; /api/schema lists them." if request.path.startswith("/api/") else ""
+    hint = " Routes have no trailing slash; /api/schema lists them." if request.path_info.startswith("/api/") else ""
     return error_response(request, Refusal("not-found", f"There is nothing at this address.{hint}"))
 
 
