@@ -29,16 +29,27 @@ def target_key(uri: str) -> str:
 
 def follow_edit(edit: Edit, **_: Any) -> None:
     """Receives `edit.saved`. An edit that brings, takes and changes no annotation costs no query, or one."""
-    delta, before = edit.delta, to_resources(edit.registry)
-    now = to_resources(registry.current()) if edit.action == "registry" or delta.registry else before
-    either = before | now
-    predicates = {*either.forward, *either.backward}
+    delta, direction = edit.delta, to_resources(edit.registry)
+    if delta.registry:
+        # The registry itself is written last.
+        edit.under_lock(lambda: _follow_registry(direction, edit.time))
+    if edit.action == "registry":
+        return
+    predicates = {*direction.forward, *direction.backward}
     changed = [triple for triple in (*delta.removed, *delta.added) if triple.predicate in predicates]
-    if now != before and delta.registry:
-        changed += [triple for uri in predicates for batch in statements.scan(uri) for triple in batch]
-    linked = {pid for triple in changed for pid, _ in either.steps(triple)}
+    linked = {pid for triple in changed for pid, _ in direction.steps(triple)}
     others = [pid for pid, (old, new) in delta.records.items() if pid not in linked and _gist(old) != _gist(new)]
-    refresh(now, [*linked, *graph.neighbours(others, now)], edit.time)
+    refresh(direction, [*linked, *graph.neighbours(others, direction)], edit.time)
+
+
+def _follow_registry(before: Direction, when: datetime) -> None:
+    if (now := to_resources(registry.current())) == before:
+        return
+    for table in ("annotation_entry", "annotation_aim", "annotation_container"):
+        sql.execute(f"DELETE FROM {table}")
+    for predicate in {*now.forward, *now.backward}:
+        for batch in statements.scan(predicate):
+            refresh(now, {pid for triple in batch for pid, _ in now.steps(triple)}, when)
 
 
 def _gist(record: Record | None) -> object:

@@ -1,4 +1,4 @@
-"""Reading annotations: one, a resource's, or a target's. A page costs the same wherever it is, in a list of any length."""
+"""Reading annotations: one, a resource's, or a target's. A page costs the same in a list of any length."""
 
 from datetime import datetime
 from typing import Any, NamedTuple

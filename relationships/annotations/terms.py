@@ -1,4 +1,4 @@
-"""The pair that ties an annotation to its resource. It is found by name, since a site may move it to its own namespace."""
+"""The pair that ties an annotation to its resource. It is found by name, since its namespace may change."""
 
 from ontology_registry.registry import Direction, Registry
 from rucore.formats.triples import Triple

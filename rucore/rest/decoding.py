@@ -15,6 +15,7 @@ from django.conf import settings
 from django.core.exceptions import TooManyFieldsSent
 from django.http import HttpRequest, QueryDict
 from django.http.multipartparser import FIELD, FILE, ChunkIter, LazyStream, MultiPartParserError, Parser
+from django.utils.encoding import force_bytes, force_str
 
 from rucore.errors import Refusal, quoted
 
@@ -118,7 +119,7 @@ def _parts(request: HttpRequest) -> list[_Field]:
         data, name = content.read(), headers.get("content-disposition", ("", {}))[1].get("name")
         if kind == FIELD and name is not None:
             charset = headers.get("content-type", ("", {}))[1].get("charset", b"")
-            fields.append((name.strip(), data, charset.decode("latin-1")))
+            fields.append((force_bytes(name).strip(), data, force_str(charset, "latin-1")))
     return fields
 
 

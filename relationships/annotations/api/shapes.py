@@ -1,6 +1,4 @@
-"""The routes' parameters, and their bodies for the OpenAPI schema. An annotation may hold anything more."""
-
-from typing import Any
+"""The routes' parameters, and their bodies for the OpenAPI schema."""
 
 from drf_spectacular.utils import OpenApiParameter
 from rest_framework import serializers
@@ -25,28 +23,27 @@ class ByTarget(PageParameters):
     target = Text(help_text="The URI of what is annotated. Its fragment does not count.")
 
 
-def _open(title: str, required: list[str], **properties: Any) -> dict[str, Any]:
-    return {
-        "title": title,
-        "type": "object",
-        "required": required,
-        "properties": properties,
-        "additionalProperties": {},
-    }
+class Annotation(serializers.Serializer):
+    """As the W3C's Web Annotation Data Model has it. Any other property is kept too."""
+
+    id = serializers.CharField(required=False)
+    type = serializers.JSONField(help_text='"Annotation".')
+    target = serializers.JSONField()
+    body = serializers.JSONField(required=False)
+    motivation = serializers.JSONField(required=False)
 
 
-_TEXT, _ANY = {"type": "string"}, {"description": "As the W3C's Web Annotation Data Model has it."}
-ANNOTATION = _open("Annotation", ["type", "target"], id=_TEXT, type=_ANY, target=_ANY, body=_ANY, motivation=_ANY)
-LIST = _open(
-    "AnnotationList",
-    ["id", "type"],
-    id=_TEXT,
-    type=_ANY,
-    total={"type": "integer"},
-    first=_ANY,
-    last=_TEXT,
-    items={"type": "array", "items": _ANY},
-    next=_TEXT,
-    prev=_TEXT,
-)
+class AnnotationList(serializers.Serializer):
+    """A container, which has `total`, or a page, which has `items`."""
+
+    id = serializers.CharField()
+    type = serializers.JSONField()
+    total = serializers.IntegerField(required=False)
+    first = serializers.JSONField(required=False, help_text="The first page, or its address.")
+    last = serializers.CharField(required=False)
+    items = serializers.ListField(required=False, help_text="Annotations, or their addresses.")
+    next = serializers.CharField(required=False)
+    prev = serializers.CharField(required=False)
+
+
 IF_MATCH = OpenApiParameter("If-Match", str, "header", description="The ETag last read. If it is stale: 412.")

@@ -50,7 +50,7 @@ class ProtocolView(KeyedView):
         patch_vary_headers(response, ["Accept", "Prefer"])
         return response
 
-    def options(self, request: Request, *args: Any, **kwargs: Any) -> Any:
+    def options(self, request: Any, *args: Any, **kwargs: Any) -> Any:
         return HttpResponse(content_type=MEDIA_TYPE)
 
     @property
@@ -101,7 +101,7 @@ class ContainerView(ProtocolView):
         return super().default_response_headers | {"Accept-Post": MEDIA_TYPE}
 
     @extend_schema(
-        operation_id="annotations_list", parameters=[shapes.Contents], responses={(200, JSON_LD): shapes.LIST}
+        operation_id="annotations_list", parameters=[shapes.Contents], responses={(200, JSON_LD): shapes.AnnotationList}
     )
     def get(self, request: Request, pid: str) -> HttpResponseBase:
         """A resource's container of annotations, or with `page` a page of it."""
@@ -125,8 +125,8 @@ class ContainerView(ProtocolView):
     @extend_schema(
         operation_id="annotations_create",
         parameters=[shapes.Write],
-        request={JSON_LD: shapes.ANNOTATION},
-        responses={(201, JSON_LD): shapes.ANNOTATION, (200, JSON_LD): shapes.ANNOTATION},
+        request={JSON_LD: shapes.Annotation},
+        responses={(201, JSON_LD): shapes.Annotation, (200, JSON_LD): shapes.Annotation},
     )
     def post(self, request: Request, pid: str) -> HttpResponseBase:
         """Annotate a resource. Needs the right annotate; or ingest, add, delete and purge. A dry run answers 200."""
@@ -148,7 +148,7 @@ class SlashlessContainerView(ContainerView):
 class AnnotationView(ProtocolView):
     rights = {"GET": "get", "OPTIONS": None, "PUT": None, "DELETE": None}
 
-    @extend_schema(operation_id="annotations_retrieve", responses={(200, JSON_LD): shapes.ANNOTATION})
+    @extend_schema(operation_id="annotations_retrieve", responses={(200, JSON_LD): shapes.Annotation})
     def get(self, request: Request, pid: str, annotation: str) -> HttpResponseBase:
         """One annotation, with its ETag."""
         self.asked(NoParameters)
@@ -159,8 +159,8 @@ class AnnotationView(ProtocolView):
     @extend_schema(
         operation_id="annotations_update",
         parameters=[shapes.Write, shapes.IF_MATCH],
-        request={JSON_LD: shapes.ANNOTATION},
-        responses={(200, JSON_LD): shapes.ANNOTATION},
+        request={JSON_LD: shapes.Annotation},
+        responses={(200, JSON_LD): shapes.Annotation},
     )
     def put(self, request: Request, pid: str, annotation: str) -> HttpResponseBase:
         """Replace an annotation. With only the right annotate, it must be one that this key created."""
@@ -191,7 +191,7 @@ class TargetView(ProtocolView):
     rights = {"GET": "get", "OPTIONS": None}
 
     @extend_schema(
-        operation_id="annotations_find", parameters=[shapes.ByTarget], responses={(200, JSON_LD): shapes.LIST}
+        operation_id="annotations_find", parameters=[shapes.ByTarget], responses={(200, JSON_LD): shapes.AnnotationList}
     )
     def get(self, request: Request) -> HttpResponseBase:
         """The annotations whose target, or its source, is this URI, in whichever container."""

@@ -40,8 +40,10 @@ def datastream(request: FedoraRequest, pid: str, dsid: str) -> HttpResponse:
         return HttpResponse(json.dumps(purged, separators=(",", ":")), "application/json")
     if request.method not in ("POST", "PUT"):
         return _profile(request, pid, dsid)
-    saved = permits.profile(request, saving.save(request, pid, dsid))
-    response = xml_response(answers.datastream_profile(pid, saved))
+    saved, warnings = saving.save(request, pid, dsid)
+    response = xml_response(answers.datastream_profile(pid, permits.profile(request, saved)))
+    if warnings:
+        response["Warning"] = ", ".join(f'299 - "{warning}"' for warning in warnings)
     if request.method == "POST":
         response.status_code = 201
         response["Location"] = request.build_absolute_uri(request.get_full_path().partition("?")[0])

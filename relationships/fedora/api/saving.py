@@ -19,18 +19,19 @@ from relationships.writes.restating import DOCUMENTS, restate
 from rucore import limits
 from rucore.database.snapshots import snapshot
 from rucore.errors import Refusal, quoted
-from rucore.formats import kept, rels_reader
+from rucore.formats import kept, rels_reader, xml
 from rucore.formats.foxml import read_dc
-from rucore.formats.records import MAX_LABEL_LENGTH, DatastreamInfo, DcValue, KeptText, Record
+from rucore.formats.records import DC_ELEMENTS, MAX_LABEL_LENGTH, DatastreamInfo, DcValue, KeptText, Record
 from rucore.formats.rules import check_text, fedora_length
 from rucore.formats.triples import Triple
 from rucore.objects import storage
 
 MEDIA_TYPE = re.compile(r"[A-Za-z0-9.+-]+/[A-Za-z0-9.+-]+(;[ -~]*)?")
+_ONLY_SIMPLE_DC = "Only the fifteen Dublin Core elements and their languages were kept."
 
 
-def save(request: FedoraRequest, pid: str, dsid: str) -> DatastreamInfo:
-    """POST or PUT, and the version that this leaves current."""
+def save(request: FedoraRequest, pid: str, dsid: str) -> tuple[DatastreamInfo, list[str]]:
+    """POST or PUT. Returns the version that this leaves current, and any warnings."""
     permits.require_any(request, dsid)
     _refuse_content(request, dsid)
     if request.method == "PUT" and request.GET.get("lastModifiedDate"):
@@ -39,6 +40,7 @@ def save(request: FedoraRequest, pid: str, dsid: str) -> DatastreamInfo:
     body = None if flag(request, "ignoreContent") else read_body(request)
     # Read before the edit begins, so that a large document holds up no other write.
     reading = rels_reader.examine(body.xml(), pid, dsid) if body and dsid in DOCUMENTS else None
+    warnings = [_ONLY_SIMPLE_DC] if body and dsid == "DC" and _is_richer_dc(body) else []
     with edit_for(request, "save") as edit:
         record = edit.record(pid)
         old = versions.require(record, dsid) if request.method == "PUT" else versions.find(record, dsid)
@@ -51,10 +53,10 @@ def save(request: FedoraRequest, pid: str, dsid: str) -> DatastreamInfo:
         _check_checksum(request, info, body, old)
         _write(edit, record, info, _with_content(record, dsid, body), accepted(reading, dsid) if reading else None)
         if old and not edit.delta:
-            return old.measured()
+            return old.measured(), warnings
     # By its date, since the client's next lock must not be that of a later write by somebody else.
     with snapshot():
-        return versions.require(storage.load_one(pid), dsid, edit.time).measured()
+        return versions.require(storage.load_one(pid), dsid, edit.time).measured(), warnings
 
 
 def purge(request: FedoraRequest, pid: str, dsid: str) -> list[datetime]:
@@ -109,6 +111,13 @@ def _with_content(record: Record, dsid: str, body: Body | None) -> Record:
     if (text := kept.text_from(dsid, body.data)) is None:
         raise no_content_held(f"store {dsid} unless it is UTF-8 text of at most {limits.LITERAL_BYTES.value:,} bytes")
     return _with_text(record, dsid, text)
+
+
+def _is_richer_dc(body: Body) -> bool:
+    return any(
+        xml.split_tag(element.tag)[1] not in DC_ELEMENTS or set(element.keys()) - {xml.XML_LANG}
+        for element in xml.parse(body.xml()).iterdescendants()
+    )
 
 
 def _as_it_was(record: Record, dsid: str, then: Record) -> Record:
@@ -180,7 +189,7 @@ def _checksum_type(given: str, old: str) -> str:
     return given or old
 
 
-def _check_checksum(request: HttpRequest, info: DatastreamInfo, body: Body | None, old: Version | None) -> None:
+def _check_checksum(request: FedoraRequest, info: DatastreamInfo, body: Body | None, old: Version | None) -> None:
     if given := request.GET.get("checksum"):
         if not body:
             request.actor.require("get")

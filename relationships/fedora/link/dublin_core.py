@@ -1,6 +1,7 @@
 """Changing values in Fedora's own DC document, which may hold much more than the fifteen elements that we do."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from lxml import etree
 
@@ -12,13 +13,14 @@ from rucore.formats.records import DC_ELEMENTS, DcValue
 from rucore.formats.xml import XML_LANG, BadXml, Element
 from rucore.formats.xml_encoding import as_utf8
 
+_KEEPING_COMMENTS: dict[str, Any] = {"encoding": "utf-8", "no_network": True, "resolve_entities": "internal"}
+
 
 def with_values(document: bytes, wanted: Sequence[DcValue]) -> str:
     """Other elements, comments, and the attributes of a value that stays, moves or is corrected, are all kept."""
     try:
         had = read_dc(document)
-        parser = etree.XMLParser(encoding="utf-8", no_network=True, resolve_entities="internal", huge_tree=True)
-        root = etree.fromstring(as_utf8(document), parser)
+        root = etree.fromstring(as_utf8(document), etree.XMLParser(**_KEEPING_COMMENTS))
     except (BadXml, etree.XMLSyntaxError) as error:
         raise Failure(f"Fedora's DC cannot be read, so it is not written over. {error}") from None
     nodes = [node for node in root.iterdescendants(etree.Element) if xml.split_tag(node.tag)[1] in DC_ELEMENTS]

@@ -46,7 +46,9 @@ def _overview(request: PageRequest) -> HttpResponse:
         "only_failed": only_failed,
         "unread": unread,
         "more_unread": len(unread) == limit and standing.unread > limit,
-        "labels": storage.labels([*(row.pid for row in (*waiting.items, *unread)), *standing.damaged]),
+        "labels": storage.labels(
+            [row.pid for row in waiting.items] + [row.pid for row in unread] + [*standing.damaged]
+        ),
         "most_failed_searches": damage.MOST_FAILED_SEARCHES,
         # Called only for the whole page, and not each time that a part refreshes itself.
         "foreign_halves": habits.foreign_halves,

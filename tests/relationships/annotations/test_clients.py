@@ -107,14 +107,19 @@ def test_sparql_takes_a_key_as_the_password_and_no_write_does(served):
 def test_a_generated_client_makes_every_kind_of_write(served, tmp_path):
     schema = httpx.get(f"{served.url}/api/schema", trust_env=False).json()
     (tmp_path / "schema.json").write_text(json.dumps(schema))
-    (tmp_path / "config.json").write_text('{"post_hooks": []}')
+    config = json.loads(re.search(r"```json\n(.*?)```", GUIDE, re.DOTALL)[1])
+    (tmp_path / "config.json").write_text(json.dumps(config | {"post_hooks": []}))
     generate = (
         "-m openapi_python_client generate --path schema.json --config config.json --meta none --output-path made"
     )
-    subprocess.run([sys.executable, *generate.split()], cwd=tmp_path, check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, *generate.split(), "--fail-on-warning"], cwd=tmp_path, check=True, capture_output=True
+    )
 
     script = [sys.executable, Path(__file__).with_name("generated_session.py"), served.url, served.secret]
-    done = subprocess.run(script, env=os.environ | {"PYTHONPATH": str(tmp_path)}, capture_output=True, text=True)
+    done = subprocess.run(
+        script, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)}, capture_output=True, text=True
+    )
 
     assert done.returncode == 0, done.stderr
     writes = {call["operationId"] for path in schema["paths"].values() for verb, call in path.items() if verb != "get"}

@@ -10,12 +10,14 @@ from django.core.management import CommandError, CommandParser
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
+from ontology_registry import registry
 from relationships.fedora.link import damage, habits, leases, leaving, outbox, pids, pull, push, status, watch
 from relationships.fedora.link.calls import Fedora
 from relationships.fedora.link.connection import AccountRefused, Failure
 from relationships.fedora.link.on_demand import SECONDS
 from relationships.fedora.link.storing import Pulled
-from relationships.fedora.models import is_linked
+from relationships.fedora.models import Link, is_linked
+from relationships.reads.habits import looks_like
 from rucore.database.snapshots import snapshot
 from rucore.errors import Refusal
 from rucore.formats.identifiers import parse_pid
@@ -70,6 +72,7 @@ class Command(StoreCommand):
                     self.run_push(fedora, options["missing"])
 
     def run_pull(self, fedora: Fedora, quick: bool, everything: bool, allow_purges: bool, restarted: bool) -> None:
+        is_first = not Link.current().pulled
         if everything:
             pull.read_all_again()
         if leases.is_taken(pull.JOB):
@@ -80,9 +83,9 @@ class Command(StoreCommand):
             pulled = pull.Pull(fedora, tenure, progress).run(sweep=restarted or not quick, allow_purges=allow_purges)
         if not pulled.stopped:
             self.restock(fedora)
-        self.report_pull(pulled)
+        self.report_pull(pulled, is_first)
 
-    def report_pull(self, pulled: Pulled) -> None:
+    def report_pull(self, pulled: Pulled, is_first: bool) -> None:
         for pid, problem in pulled.warnings:
             self.say(f"Warning: {pid}: {problem}")
         for pid, problem in pulled.failed.items():
@@ -93,6 +96,8 @@ class Command(StoreCommand):
         )
         if pulled.stopped:
             raise CommandError(f"{pulled.stopped} What was read is kept, and the next pull goes on from there.")
+        if is_first and (advice := looks_like(registry.current())):
+            self.say(advice)
         if pulled.failed:
             raise CommandError("")
 
@@ -136,7 +141,7 @@ class Command(StoreCommand):
 
     def print_status(self, report: dict[str, Any]) -> None:
         damaged = {row["pid"] for row in report["damaged"]}
-        lines = [
+        lines: list[Any] = [
             report["problem"] or f"Linked to Fedora {report['version']} at {report['url']}.",
             f"Objects waiting to be sent: {report['pending']:,}",
             *(f"  {row['pid']}: {row['detail']} (attempts: {row['attempts']})" for row in report["failed"]),

@@ -128,6 +128,8 @@ def test_dublin_core_keeps_the_pid_and_is_searchable_at_once(fedora, store, api)
     assert storage.load_one("t:a").dc_lists() == {"title": ["Žluťoučký kůň"], "identifier": ["t:a"]}
     assert [hit["pid"] for hit in api.read("/api/search", q="kun")["results"]] == ["t:a"]
     assert fedora.call(f"PUT {DC}", "<dc>").status_code == 500
+    assert "Warning" not in fedora.call(f"PUT {DC}", dc(title="Plain"))
+    assert "fifteen" in fedora.call(f"PUT {DC}", dc(title="Plain", abstract="More"))["Warning"]
 
 
 @pytest.mark.parametrize("method", ["POST", "PUT"])
