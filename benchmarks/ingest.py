@@ -38,15 +38,15 @@ def run(bench: Bench) -> Iterator[Result]:
     size, many, megabytes = bench.scaled(30_000, 1_000), bench.scaled(1_000_000), bench.scaled(200)
     library, few, small, large = (bench.folder() / "files" for _ in range(4))
     foxml_files.write_library(library, size)
-    yield from _against_parse(f"ingest of {size:,} objects", bench.empty_store(), library, size)
+    yield from against_parse(f"ingest of {size:,} objects", bench.empty_store(), library, size)
 
     foxml_files.write_library(few, bench.size(10_000))
-    yield _memory(f"{bench.size(10_000):,} objects", bench.empty_store(), few, bench.size(10_000))
+    yield memory(f"{bench.size(10_000):,} objects", bench.empty_store(), few, bench.size(10_000))
     foxml_files.write_with_content(large, megabytes)
-    yield _memory(f"one FOXML file with {megabytes} MB of base64", bench.empty_store(), large, 1)
+    yield memory(f"one FOXML file with {megabytes} MB of base64", bench.empty_store(), large, 1)
     _write_small_objects(small, many)
-    yield _memory(f"{many:,} small objects", full := bench.empty_store(), small, many)
-    yield from _against_parse(f"ingest of {size:,} objects among those", full, library, size)
+    yield memory(f"{many:,} small objects", full := bench.empty_store(), small, many)
+    yield from against_parse(f"ingest of {size:,} objects among those", full, library, size)
 
 
 def _write_small_objects(folder: Path, count: int) -> None:
@@ -62,14 +62,16 @@ def _write_small_objects(folder: Path, count: int) -> None:
         folder.joinpath(hashlib.md5(key.encode()).hexdigest()[:2], quote(key, safe="")).write_text(text)
 
 
-def _against_parse(name: str, store: Store, folder: Path, objects: int) -> Iterator[Result]:
+def against_parse(
+    name: str, store: Store, folder: Path, objects: int, bare_parse: str = _BARE_PARSE
+) -> Iterator[Result]:
     """Both are whole processes. The parse runs before and after, so that a drift in the machine's speed cancels."""
-    parse = partial(_timed, [sys.executable, "-c", _BARE_PARSE, str(folder)], store)
+    parse = partial(_timed, [sys.executable, "-c", bare_parse, str(folder)], store)
     before, ingest, after = parse(), _timed(store.command("ingest", folder), store, _all_created(objects)), parse()
     for number, (clock, target) in enumerate([("elapsed time", 5), ("processor time", None)]):
         ours, bare = ingest[number], (before[number] + after[number]) / 2
         detail = f"{duration(ours)} against {duration(bare)}"
-        yield Result(f"{name} against a bare lxml parse, {clock}", ours / bare, target, detail=detail)
+        yield Result(f"{name} against a bare parse, {clock}", ours / bare, target, detail=detail)
 
 
 def _timed(command: list[str], store: Store, expected: str = "") -> tuple[float, float]:
@@ -83,7 +85,7 @@ def _processor_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def _memory(name: str, store: Store, path: Path, objects: int) -> Result:
+def memory(name: str, store: Store, path: Path, objects: int) -> Result:
     """The peak of the command plus that of the process which reads ahead for it."""
     peaks: dict[str, int] = {}
     start = time.perf_counter()

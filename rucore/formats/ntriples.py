@@ -1,8 +1,9 @@
-"""How N-Triples and Turtle spell terms and triples."""
+"""How N-Triples and Turtle spell terms and triples, and reading N-Triples."""
 
 import re
 from collections.abc import Iterable, Iterator
 
+from rucore.errors import Refusal
 from rucore.formats.identifiers import uri_of
 from rucore.formats.triples import Literal, Triple
 
@@ -13,6 +14,12 @@ UriTriple = tuple[str, str, Term]
 _NOT_IN_URI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
 _NOT_IN_STRING = re.compile(r'["\\\x00-\x1f\x7f]')
 _SHORT_ESCAPES = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
+_NODE = r"<([^<>]*)>|(_:[^\s<]*[^\s<.])"
+_LINE = re.compile(
+    rf'\s*(?:{_NODE})\s*<([^<>]*)>\s*(?:{_NODE}|"((?:[^"\\]++|\\.)*+)"(?:\^\^<([^<>]*)>|@([\w-]+))?)\s*\.\s*(?:#.*)?'
+)
+_ESCAPE = re.compile(r"\\(?:u([0-9A-Fa-f]{4})|U([0-9A-Fa-f]{8})|(.))")
+_ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f"}
 
 
 def with_uris(triple: Triple) -> UriTriple:
@@ -56,3 +63,26 @@ def write_turtle(triples: Iterable[UriTriple]) -> Iterator[str]:
         last = (subject, predicate)
     if last:
         yield " .\n"
+
+
+def read_ntriples(data: bytes, name: str) -> list[UriTriple]:
+    """Literals stay as they are written. rdflib would tidy them, and takes ten times as long."""
+    found: list[UriTriple] = []
+    for number, line in enumerate(data.removeprefix(b"\xef\xbb\xbf").splitlines(), 1):
+        try:
+            if triple := _LINE.fullmatch(line.decode()):
+                parts = [part and _unescaped(part) for part in triple.groups()] if b"\\" in line else triple.groups()
+                subject, blank_subject, predicate, uri, blank, text, datatype, language = parts
+                target = (uri or blank or "") if text is None else Literal(text, datatype or "", language or "")
+                found.append((subject or blank_subject or "", predicate, target))
+            elif line.strip() and not line.lstrip().startswith(b"#"):
+                raise ValueError
+        except (ValueError, OverflowError):
+            raise Refusal("invalid", f"Line {number} of {name} is not N-Triples in UTF-8.") from None
+    return found
+
+
+def _unescaped(text: str) -> str:
+    plain = _ESCAPE.sub(lambda m: _ESCAPED.get(m[3], m[3]) if m[3] else chr(int(m[1] or m[2], 16)), text)
+    # Java writes a character beyond the first 65,536 as two escapes.
+    return plain.encode("utf-16", "surrogatepass").decode("utf-16")

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 from rucore.formats.identifiers import RELS_EXT, RELS_INT
 
 STATES = ("Active", "Inactive", "Deleted")
+# The origin of a record whose files held only some of the object, such as a bare RELS-EXT.
+PARTIAL = "rels"
 MAX_LABEL_LENGTH = 255
 DC_ELEMENTS = (
     "title",
@@ -80,7 +82,8 @@ class Record(NamedTuple):
     dc: tuple[DcValue, ...] = ()
     datastreams: tuple[DatastreamInfo, ...] = ()
     unreadable: tuple[Unreadable, ...] = ()
-    # Where the description came from: "" (made here), "foxml-1.0", "foxml-1.1", "rels" or "fedora".
+    # Where the description came from: "" (made here), "ocfl", "fedora", `PARTIAL`, or "foxml-1.0" and
+    # "foxml-1.1", which stand for METS and Atom of the same age too.
     origin: str = ""
     # (name, value): FOXML's extension properties, and FOXML 1.0's type, content model and mechanisms.
     properties: tuple[tuple[str, str], ...] = ()
@@ -140,6 +143,12 @@ def new_datastream(dsid: str, created: datetime) -> DatastreamInfo:
     return DatastreamInfo(
         dsid, created, version_id, label, mime_type, versionable=dsid == "DC", format_uri=FORMAT_URIS[dsid]
     )
+
+
+def label_from(dc: tuple[DcValue, ...]) -> str:
+    """For an object whose files hold no label. Islandora keeps the label equal to the title."""
+    titles = (" ".join(value.split()) for element, value, _ in dc if element == "title" and value)
+    return next(titles, "")[:MAX_LABEL_LENGTH]
 
 
 def with_minimal_dc(record: Record) -> Record:

@@ -28,7 +28,7 @@ def copied_documents(
         copier = _Copier(Reader(catalogue, datetime.now(UTC)), report)
         copier.survey(source)
         for current in stored:
-            if entry := copier.reader.first_with(current.record.pid):
+            if entry := copier.reader.foxml_of(current.record.pid):
                 yield from copier.copy(entry, current)
             else:
                 yield from foxml_documents([current], report, without_content=without_content)
@@ -42,7 +42,7 @@ class _Copier:
 
     def survey(self, source: Path) -> None:
         for batch in self.reader.batches([(source, "" if source.is_dir() else source.name)]):
-            self.unused += sum(bool(found.entry.path or found.entry.size) for found in batch.found)
+            self.unused += sum(bool(self.reader.foxml_of(found.object.record.pid)) for found in batch.found)
             for problem in batch.problems:
                 self.report.note(problem._replace(level="warning", detail=f"Not copied. {problem.detail}"))
             self.report.advance(0)

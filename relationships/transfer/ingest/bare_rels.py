@@ -10,10 +10,10 @@ from rucore.formats.foxml import FedoraObject
 from rucore.formats.foxml.reader import notes_on
 from rucore.formats.identifiers import document_of, normal_pid, pid_of
 from rucore.formats.namespaces import FEDORA, MODEL, REL
-from rucore.formats.records import Record, Unreadable, new_datastream
+from rucore.formats.records import PARTIAL, DcValue, Record, Unreadable, label_from, new_datastream
 from rucore.formats.xml_encoding import as_text
 
-ORIGIN = "rels"
+ORIGIN = PARTIAL
 
 _SUBJECT = re.compile(r"""about\s*=\s*["']info:fedora/([^"'#<]+)["']""")
 
@@ -69,8 +69,14 @@ def _only_pid(subjects: list[str]) -> str:
     return pids[0]
 
 
+def described(pid: str, dc: tuple[DcValue, ...], now: datetime) -> FedoraObject:
+    """An object with just this Dublin Core."""
+    streams = (new_datastream("DC", now),)
+    return FedoraObject(Record(pid, now, now, label_from(dc), dc=dc, datastreams=streams, origin=ORIGIN))
+
+
 def joined(parts: Sequence[FedoraObject]) -> FedoraObject:
-    """One object from its RELS-EXT and its RELS-INT."""
+    """One object from its documents, with any Dublin Core first."""
     record = parts[0].record._replace(
         datastreams=tuple(stream for part in parts for stream in part.record.datastreams),
         unreadable=tuple(broken for part in parts for broken in part.record.unreadable),
@@ -83,6 +89,9 @@ def laid_over(stored: FedoraObject, bare: FedoraObject) -> FedoraObject:
     given = {stream.dsid: stream for stream in bare.record.datastreams}
     had = {stream.dsid: stream for stream in stored.record.datastreams}
     record = stored.record._replace(
+        label=stored.record.label or bare.record.label,
+        state="Deleted" if bare.record.state == "Deleted" else stored.record.state,
+        dc=bare.record.dc or stored.record.dc,
         datastreams=tuple((had | given | had).values()),
         unreadable=(
             *[broken for broken in stored.record.unreadable if broken.dsid not in given],

@@ -21,12 +21,14 @@ from rucore import limits
 from rucore.errors import Refusal
 from rucore.formats import xml
 from rucore.formats.foxml.versions import READ
+from rucore.formats.ocfl.inventory import INVENTORY
 
 _TABLES = """
     PRAGMA journal_mode = OFF;
     PRAGMA cache_size = -16000;
     CREATE TABLE file (source INTEGER, name TEXT, path BLOB, offset INTEGER, size INTEGER, content TEXT);
     CREATE INDEX file_content ON file (content, name) WHERE content IS NOT NULL;
+    CREATE INDEX file_unpacked ON file (name) WHERE path = x'';
 """
 _MOST_NESTED_ARCHIVES = 3
 
@@ -62,10 +64,18 @@ class Catalogue(ExitStack):
     def count(self) -> int:
         return int(self.database.execute("SELECT COUNT(*) FROM file WHERE content IS NULL").fetchone()[0])
 
-    def entries(self) -> Iterator[Entry]:
-        """What may hold an object: the paths in the order given, and each one's files by name."""
-        query = "SELECT name, path, offset, size FROM file WHERE content IS NULL ORDER BY source, reading_order(name)"
-        return map(Entry._make, self.database.execute(query))
+    def entries(self) -> Iterator[tuple[int, Entry]]:
+        """What may hold an object, with the number of its path: those in the order given, and their files by name."""
+        query = (
+            "SELECT source, name, path, offset, size FROM file WHERE content IS NULL "
+            "ORDER BY source, reading_order(name)"
+        )
+        return ((source, Entry(*rest)) for source, *rest in self.database.execute(query))
+
+    def unpacked(self, source: int, name: str) -> Entry | None:
+        query = "SELECT name, path, offset, size FROM file WHERE name = ? AND source = ? AND path = x''"
+        row = self.database.execute(query, [name, source]).fetchone()
+        return Entry(*row) if row else None
 
     def content_of(self, pid: str) -> list[Entry]:
         """The files of all an object's managed DC and RELS versions. A comma follows a plus in byte order."""
@@ -93,6 +103,12 @@ class Catalogue(ExitStack):
         if identity in above:
             return
         prefix = folder.name.removesuffix("/") + "/" if folder.name not in ("", ".") else ""
+        inventory = Entry(prefix + INVENTORY, b"%s/%s" % (folder.path, INVENTORY.encode()))
+        # An OCFL object's files are found through its inventory.
+        if os.path.isfile(inventory.path) and recognition.is_inventory(inventory.read(self.spool, 0, HEAD_BYTES)[0]):  # noqa: PTH113
+            self._list(inventory, None)
+            yield
+            return
         with os.scandir(folder.path) as listing:
             for item in listing:
                 name = printable(os.fsdecode(item.name))
@@ -171,7 +187,8 @@ class Catalogue(ExitStack):
         with member.open() as stream:
             chunk = stream.read(HEAD_BYTES)
             named = content or recognition.is_named_as_archive(name) or recognition.is_named_as_object(name)
-            if not named and recognition.kind_of(chunk) not in ("foxml", "rels"):
+            named = named or recognition.may_be_part(name) or recognition.unread_format(name, chunk)
+            if not named and recognition.kind_of(chunk) in (None, "other"):
                 return None
             while chunk:
                 self._write(chunk)

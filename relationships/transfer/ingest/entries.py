@@ -17,6 +17,11 @@ class Entry(NamedTuple):
     def file_name(self) -> str:
         return self.name.rpartition("/")[2]
 
+    @property
+    def folder(self) -> str:
+        """With its last slash, if it has one."""
+        return self.name.removesuffix(self.file_name)
+
     def open(self, spool: IO[bytes]) -> IO[bytes]:
         if self.path:
             return open(self.path, "rb")  # noqa: PTH123 (a Path costs more than the read)

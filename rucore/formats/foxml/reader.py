@@ -21,7 +21,7 @@ STATE, LABEL, OWNER, CREATED = (MODEL + name for name in ("state", "label", "own
 MODIFIED = f"{VIEW}lastModifiedDate"
 USES_MECHANISM = f"{MODEL}usesBMech"
 
-_PROPERTIES, _DISSEMINATOR = f"{{{FOXML}}}objectProperties", f"{{{FOXML}}}disseminator"
+PROPERTIES, _DISSEMINATOR = f"{{{FOXML}}}objectProperties", f"{{{FOXML}}}disseminator"
 _OWN_FIELDS = {STATE, LABEL, OWNER, CREATED, MODIFIED}
 _STATE_BY_SPELLING = {"": "Active"} | {name.lower(): state for state in STATES for name in (state, state[0])}
 _AUDIT = ("AUDIT", "FEDORA-AUDITTRAIL")
@@ -63,9 +63,9 @@ def read_foxml(
     return _Reader(_pid(root.get("PID") or pid), now, find_content).read(root)
 
 
-def parse_large(stream: IO[bytes]) -> Element:
+def parse_large(stream: IO[bytes], sieve: type[versions.Sieve] = versions.Sieve) -> Element:
     """A document for `read_foxml`, without the content that the store does not hold."""
-    return xml.parse_stream(stream, versions.Sieve.TAGS, versions.Sieve().unwanted)
+    return xml.parse_stream(stream, sieve.TAGS, sieve().unwanted)
 
 
 def _pid(given: str) -> str:
@@ -94,7 +94,7 @@ class _Reader:
             tag = child.tag
             if tag == DATASTREAM:
                 streams.setdefault(child.get("ID", ""), (child, []))[1].extend(child.iterchildren(VERSION))
-            elif tag == _PROPERTIES:
+            elif tag == PROPERTIES:
                 properties += [(item.get("NAME", ""), item.get("VALUE", "")) for item in child]
             elif tag == _DISSEMINATOR and len(child):
                 version = self._current(list(child))[1][0]

@@ -90,6 +90,8 @@ def _found(reference: str, name: str, find: FindContent | None) -> bytes:
     advice = (
         "Addresses are never fetched: export the object with the context “archive”."
         if "://" in reference
+        else "It should be in the same package, which may be incomplete."
+        if reference.count("+") != 2 and "/" not in reference and "." in reference
         else "Load the datastream store together with the objects, as an update if they are loaded already."
     )
     raise Refusal("not-found", f"Its content, {quoted(reference, 200)}, was not found. {advice}")
@@ -111,16 +113,21 @@ class Sieve:
     has a copy of its RELS-EXT for each.
     """
 
-    TAGS = ("{*}digitalObject", XML_CONTENT, BINARY_CONTENT)
+    TAGS: tuple[str, ...] = ("{*}digitalObject", XML_CONTENT, BINARY_CONTENT)
 
     def __init__(self) -> None:
         self._newest: dict[str, tuple[datetime, list[Element]]] = {}
 
-    def unwanted(self, content: Element) -> list[Element]:
+    def version_of(self, content: Element) -> tuple[str, str] | None:
+        """The ID of the datastream that this is the content of, and the version's date."""
         above = list(content.iterancestors())
-        if [element.tag for element in above[:-1]] != [VERSION, DATASTREAM]:
+        is_content = [element.tag for element in above[:-1]] == [VERSION, DATASTREAM]
+        return (above[1].get("ID", ""), above[0].get("CREATED", "")) if is_content else None
+
+    def unwanted(self, content: Element) -> list[Element]:
+        if not (version := self.version_of(content)):
             return []
-        dsid, date = above[1].get("ID", ""), parse_date(above[0].get("CREATED", ""))
+        dsid, date = version[0], parse_date(version[1])
         if dsid not in READ:
             return [content]
         if not date:

@@ -5,6 +5,8 @@ from typing import Any
 
 from django.core.management import CommandError
 
+from ontology_registry import registry
+from relationships.reads import habits
 from relationships.transfer.ingest.report import Report
 from relationships.transfer.ingest.run import ingest
 from rucore.terminal.commands import StoreCommand
@@ -12,7 +14,7 @@ from rucore.terminal.progress import progress_bar
 
 
 class Command(StoreCommand):
-    help = "Load FOXML and bare RELS files from files, folders, and zip or tar archives."
+    help = "Load FOXML, METS, Atom, OCFL, bags and bare RELS files from files, folders, and zip or tar archives."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("paths", nargs="+", type=Path, metavar="PATH")
@@ -38,7 +40,9 @@ class Command(StoreCommand):
             self._print_problems(report)
             self.stdout.write(report.summary())
         if not (report.created or report.updated or report.unchanged or report.errors):
-            self.say("No FOXML or RELS file was found there.")
+            self.say("No FOXML or RELS file was found there, nor any other form of a Fedora object.")
+        if report.changes and (hint := habits.looks_like(registry.current())):
+            self.say(hint)
         if report.errors:
             raise CommandError("")
 

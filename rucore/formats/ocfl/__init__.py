@@ -1,0 +1,1 @@
+"""OCFL objects, as Fedora 6 and its migration tool write them."""
