@@ -12,7 +12,8 @@ from ontology_registry import registry
 from relationships.reads.pairs import PairFilter
 from relationships.store.planner import refresh_statistics
 from relationships.transfer.export.sheet import export_sheet
-from relationships.transfer.sheets.applying import apply_sheet, load_sheet
+from relationships.transfer.sheets.applying import apply_sheet
+from relationships.transfer.sheets.loading import load_sheet
 from relationships.writes.edit import editing
 from rucore.database import sql
 from rucore.formats.sheets.sheet_writer import sheet_chunks

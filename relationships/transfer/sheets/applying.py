@@ -2,89 +2,35 @@
 
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
-from relationships.reads.sentences import counted
+from relationships.transfer.sheets.placing import Placement, Placing
+from relationships.transfer.sheets.report import Problem, SheetReport
 from relationships.transfer.sheets.rows import Request, RowReader, carry_out
-from relationships.writes import links
-from relationships.writes.edit import Edit, editing
-from relationships.writes.upstream import read_absent
+from relationships.transfer.sheets.spelling import Speller, Spelt
+from relationships.transfer.sheets.splits import Splits
+from relationships.writes import drafts, links
+from relationships.writes.edit import Edit
+from relationships.writes.operations import Operation
 from rucore.access.actors import Actor
 from rucore.database import sql
 from rucore.errors import Refusal
 from rucore.formats.identifiers import is_outside, pid_of
-from rucore.formats.sheets.sheet_process import read_workbook_apart
-from rucore.formats.sheets.sheet_reader import Row, Sheet, read_sheet
-from rucore.formats.sheets.sheet_workbook import is_workbook
+from rucore.formats.sheets.sheet_reader import Sheet
 from rucore.formats.triples import Literal
 
 _PREVIEW_ROWS = 50
 _LONGEST_SHOWN = 300
-# A change is written out in parts of this many rows, inside its one transaction, to keep memory flat.
-_ROWS_IN_A_PART = 5_000
 
 # Told how many rows are done, and of how many. It may raise, and then nothing is saved.
 Progress = Callable[[int, int], None]
 
 
-class Problem(NamedTuple):
-    level: str
-    # None if it concerns the whole sheet.
-    row: int | None
-    code: str
-    detail: str
-
-
-@dataclass
-class SheetReport:
-    # Good rows that change something, or would, by action.
-    actions: Counter[str] = field(default_factory=Counter)
-    unchanged: int = 0
-    bad: int = 0
-    refused: bool = False
-    change: int | None = None
-    problems: list[Problem] = field(default_factory=list)
-    # The first rows that change something, in words.
-    preview: list[dict[str, Any]] = field(default_factory=list)
-
-    @classmethod
-    def unreadable(cls, refusal: Refusal) -> "SheetReport":
-        return cls(refused=True, problems=[Problem("error", refusal.extra.get("row"), refusal.code, refusal.detail)])
-
-    @property
-    def ready(self) -> int:
-        return self.actions.total()
-
-    @property
-    def changed(self) -> int:
-        return 0 if self.refused else self.ready
-
-    def as_json(self) -> dict[str, Any]:
-        counts = {"changed": self.changed, "unchanged": self.unchanged, "bad": self.bad, "change": self.change}
-        return counts | {"problems": [problem._asdict() for problem in self.problems]}
-
-    def sentence(self, *, dry_run: bool) -> str:
-        if self.refused and not self.bad:
-            return "The sheet could not be read. Nothing was changed."
-        if not (self.ready or self.unchanged or self.bad):
-            return "The sheet has no rows below its header. Nothing was changed."
-        parts = [f"{counted(self.ready, 'row')} {'ready' if dry_run or self.refused else 'done'}"]
-        parts += [f"{self.unchanged:,} already so"] * bool(self.unchanged)
-        parts += [f"{self.bad:,} {'with errors' if dry_run or self.refused else 'not done'}"] * bool(self.bad)
-        return f"{', '.join(parts)}.{'' if self.change else ' Nothing was changed.'}"
-
-
 class _Refused(Exception):
-    """Rolls back the parts already written."""
+    """Abandons the edit, before it has taken the lock."""
 
-
-def load_sheet(data: bytes, *, worksheet: str = "", encoding: str = "") -> Sheet:
-    """Read a sheet, and from a linked Fedora any object that it names and the store lacks."""
-    sheet = read_workbook_apart(data, worksheet) if is_workbook(data) else read_sheet(data, encoding=encoding)
-    read_absent(cell for row in sheet.rows for cell in (row.pid, row.related))
-    return sheet
+    def __init__(self, report: SheetReport) -> None:
+        self.report = report
 
 
 def apply_sheet(
@@ -94,68 +40,133 @@ def apply_sheet(
     note: str = "",
     dry_run: bool = False,
     skip_errors: bool = False,
-    progress: Progress = lambda done, total: None,
+    progress: Progress | None = None,
+    when_saved: Callable[[SheetReport], None] = lambda report: None,
 ) -> SheetReport:
-    """Rows act in order, each on the store as the good rows before it leave it."""
-    report = SheetReport(problems=[Problem("warning", row, "assumed", detail) for row, detail in sheet.doubts])
-    done = 0
-    with suppress(_Refused):
-        with editing(actor, "sheet", note, dry_run=dry_run) as edit:
-            reader = RowReader(edit.registry, padded=sheet.padded)
-            for rows in sql.chunks(sheet.rows):
-                progress(done, len(sheet.rows))
-                _apply_rows(edit, reader, rows, report)
-                done += len(rows)
-                report.refused = bool(report.bad and not skip_errors)
-                if done % _ROWS_IN_A_PART == 0 and not (dry_run or report.refused):
-                    edit.flush()
-            progress(done, len(sheet.rows))
-            if report.refused:
-                raise _Refused
-        report.change = edit.change_id
-        if not edit.tally.counts:
-            # Rows can cancel each other out, as an add and its replace do when a sheet is applied again.
-            report.unchanged, report.actions, report.preview = report.unchanged + report.ready, Counter(), []
-    report.problems.sort(key=lambda problem: problem.row or 0)
+    """Rows act in order, each on the store as the good rows before it leave it.
+
+    `when_saved` is called in the transaction that saves the change, unless this is a dry run or the sheet is refused.
+    """
+
+    def work(edit: Edit) -> SheetReport:
+        report = _Run(edit, sheet).carry_out()
+        report.refused = bool(report.bad and not skip_errors)
+        if report.refused:
+            raise _Refused(report)
+        edit.under_lock(lambda: when_saved(_concluded(report, edit)))
+        return report
+
+    try:
+        edit, report = drafts.carry_out(actor, "sheet", work, note=note, dry_run=dry_run, progress=progress)
+    except _Refused as refused:
+        return refused.report
+    return _concluded(report, edit)
+
+
+def _concluded(report: SheetReport, edit: Edit) -> SheetReport:
+    report.change = edit.change_id
+    if not edit.tally.counts:
+        # Rows can cancel each other out, as an add and its replace do when a sheet is applied again.
+        report.unchanged, report.actions, report.preview = report.unchanged + report.ready, Counter(), []
     return report
 
 
-def _apply_rows(edit: Edit, reader: RowReader, rows: list[Row], report: SheetReport) -> None:
-    def reject(number: int, refusal: Refusal) -> None:
-        report.bad += 1
-        report.problems.append(Problem("error", number, refusal.code, refusal.detail))
+class _Run:
+    def __init__(self, edit: Edit, sheet: Sheet) -> None:
+        self._edit, self._sheet = edit, sheet
+        self._report = SheetReport(problems=[Problem("warning", row, "assumed", text) for row, text in sheet.doubts])
+        ordered = "position" in dict(sheet.header.layout.columns)
+        self._reader = RowReader(edit.registry, padded=sheet.padded, ordered=ordered)
+        self._placing, self._splits = Placing(edit, self._placed), Splits(edit)
+        self._last_row, self._told_of_positions = 0, False
 
-    requests = {}
-    for row in rows:
+    def carry_out(self) -> SheetReport:
+        edit, report, rows = self._edit, self._report, self._sheet.rows
+        speller, done = Speller(edit, self._reader), 0
+        for part in sql.chunks(rows):
+            edit.progress(done, len(rows))
+            for spelt in sql.chunks(speller.spell(part)):
+                self._apply(spelt)
+                edit.flush_if_large()
+            done += len(part)
+        self._placing.finish()
+        edit.progress(done, len(rows))
+        for row, warning in [*self._splits.warnings(), *((None, warning) for warning in edit.warnings)]:
+            report.warn(row, warning)
+        report.problems.sort(key=lambda problem: problem.row or 0)
+        report.preview.sort(key=lambda line: line["row"])
+        return report
+
+    def _apply(self, part: list[Spelt]) -> None:
+        wishes = [(spelt, wish) for spelt in part if (wish := self._read(spelt))]
+        links.prefetch(self._edit, (link for _, wish in wishes if isinstance(wish, Request) for link in wish.links))
+        for spelt, wish in wishes:
+            if isinstance(wish, Placement):
+                wish.doubt = " ".join([*spelt.doubts, wish.doubt]).strip()
+                self._placing.add(wish)
+                continue
+            self._placing.finish()
+            number = spelt.row.number
+            try:
+                changed = carry_out(self._edit, wish)
+            except Refusal as refusal:
+                self._report.reject(number, refusal)
+                continue
+            self._count(number, wish.operation, changed, [*spelt.doubts, *wish.doubts])
+            if changed:
+                self._splits.note(number, wish.operation)
+
+    def _read(self, spelt: Spelt) -> Request | Placement | None:
+        row = spelt.row
+        if row.number == self._last_row:
+            self._report.unit = "link"
+        self._last_row = row.number
         try:
-            requests[row.number] = reader.read(row)
+            if spelt.refusal:
+                raise spelt.refusal
+            if self._reader.is_placement(row):
+                return self._reader.placement(row)
+            if row.position.strip() and not self._told_of_positions:
+                self._told_of_positions = True
+                self._report.warn(row.number, _POSITION_IGNORED)
+            return self._reader.read(row)
         except Refusal as refusal:
-            reject(row.number, refusal)
-    links.prefetch(edit, (link for request in requests.values() for link in request.links))
-    for number, request in requests.items():
-        try:
-            changed = carry_out(edit, request)
-        except Refusal as refusal:
-            reject(number, refusal)
-            continue
+            self._report.reject(row.number, refusal)
+            return None
+
+    def _placed(self, row: Placement) -> None:
+        if row.refusal:
+            self._report.reject(row.row, row.refusal)
+        else:
+            operation = Operation(row.action, row.child, row.relationship, row.parent)
+            self._count(row.row, operation, row.changed, [row.doubt] * bool(row.doubt), position=row.position)
+
+    def _count(self, number: int, operation: Operation, changed: bool, doubts: list[str], **more: Any) -> None:
+        report = self._report
         if not changed:
             report.unchanged += 1
-            continue
-        report.actions[request.operation.action] += 1
-        report.problems += [Problem("warning", number, "assumed", doubt) for doubt in request.doubts]
+            return
+        report.actions[operation.action] += 1
+        for doubt in doubts:
+            report.warn(number, doubt)
         if len(report.preview) < _PREVIEW_ROWS:
-            report.preview.append(_described(edit, number, request))
+            report.preview.append({"row": number} | _described(self._edit, operation) | more)
 
 
-def _described(edit: Edit, number: int, request: Request) -> dict[str, Any]:
+_POSITION_IGNORED = (
+    "The position is ignored here and in rows like it, since it counts only where a row places or moves an object. "
+    "Give such rows the action place; or say which column is which, on the page or with --columns position=position."
+)
+
+
+def _described(edit: Edit, operation: Operation) -> dict[str, Any]:
     def label(node: str | None) -> str | None:
         summary = edit.summary(pid_of(node)) if node and not is_outside(node) else None
         return summary.label[:_LONGEST_SHOWN] if summary else None
 
-    operation, target = request.operation, request.operation.target
+    target = operation.target
     related = target if isinstance(target, str) else None
     return {
-        "row": number,
         "action": operation.action,
         "subject": operation.subject,
         "label": label(operation.subject),

@@ -7,14 +7,17 @@ from datetime import UTC, datetime
 from functools import cache
 
 from ontology_registry.registry import Registry
+from relationships.store import styles
+from relationships.transfer.sheets.guessing import find_term
+from relationships.transfer.sheets.placing import MOVE, PLACE, Placement
 from relationships.writes import links, operations
 from relationships.writes.edit import Edit
 from relationships.writes.operations import ACTIONS, Operation
 from rucore.errors import Refusal, quoted
-from rucore.formats.identifiers import parse_subject, trimmed
+from rucore.formats.identifiers import parse_pid, parse_subject, trimmed
 from rucore.formats.namespaces import XSD
 from rucore.formats.rules import DATATYPES, literal_breach
-from rucore.formats.sheets.sheet_reader import Row
+from rucore.formats.sheets.sheet_rows import Row
 from rucore.formats.sheets.sheet_workbook import Converted
 from rucore.formats.sheets.sheet_writer import unguarded
 from rucore.formats.triples import Literal, Target, Triple
@@ -22,6 +25,7 @@ from rucore.formats.triples import Literal, Target, Triple
 # How spreadsheet programs write a time into a CSV or ODS file. A PID has one colon and no space.
 _TIME = re.compile(r"([\d./-]+ )?\d+:\d\d(:\d\d([.,]\d+)?( ?[AP]M)?| [AP]M)|PT\d+H\d+M[\d.]+S", re.IGNORECASE)
 _MAY_BE_A_TIME = re.compile(r"\d+:\d\d")
+_WHOLE_NUMBER = re.compile(r"([0-9]{1,9})(?:[.,]0*)?")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(\Z|[T ])")
 # The two ways to make a spreadsheet program leave a CSV cell alone.
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'(.*)""")
@@ -47,16 +51,16 @@ class Request:
 
 
 class RowReader:
-    def __init__(self, registry: Registry, *, padded: bool) -> None:
-        self._registry, self._padded = registry, padded
+    def __init__(self, registry: Registry, *, padded: bool, ordered: bool = False) -> None:
+        """`ordered` means that the user named a column of positions, so that a row with one places its object."""
+        self._registry, self._padded, self._ordered = registry, padded, ordered
+        self._upward = styles.upward(registry)
         # A sheet repeats a few names, and finding a hint for a misspelt one is slow.
         self._predicate = cache(self._look_up)
 
     def _look_up(self, name: str, registered: bool) -> tuple[str, str]:
         """The URI that a name stands for, as well as can be told; and why it will not do, if it will not."""
-        # `has_part` and `has-part` are `hasPart` too, unless a term is spelt that way.
-        joined = name if "/" in name else re.sub("[_-]", "", name)
-        if term := self._registry.find(name) or self._registry.find(joined):
+        if term := find_term(self._registry, name):
             return term.uri, ""
         uri = name
         try:
@@ -64,6 +68,35 @@ class RowReader:
             return self._registry.term(name).uri if registered else uri, ""
         except Refusal as refusal:
             return uri, refusal.detail
+
+    def is_structural(self, row: Row) -> bool:
+        """Whether the row puts one object in another, which a web address cannot be."""
+        predicate = self._predicate(row.relationship, False)[0] if trimmed(row.relationship) else ""
+        places = trimmed(row.action).lower() in (PLACE, MOVE)
+        return places or predicate in self._upward.forward or predicate in self._upward.backward
+
+    def is_placement(self, row: Row) -> bool:
+        action = trimmed(row.action).lower()
+        implied = self._ordered and not action and trimmed(row.position) and not row.literal
+        return action in (PLACE, MOVE) or bool(implied and self.is_structural(row))
+
+    def placement(self, row: Row) -> Placement:
+        doubts, action = _check_shape(row), _action(row)
+        ends = [_identifier(row.pid, "pid"), _identifier(row.related, "related")]
+        if not all(ends) or row.literal.strip():
+            raise Refusal("invalid", "To place an object, name it in pid and its parent in related, with no literal.")
+        predicate, unknown = self._predicate(row.relationship, False) if trimmed(row.relationship) else ("", "")
+        if unknown:
+            raise Refusal("unknown-term", unknown)
+        child, parent = map(parse_pid, ends)
+        if predicate in self._upward.backward and predicate not in self._upward.forward:
+            if action == "add":
+                child, parent = parent, child
+            else:
+                doubts.append(f"This puts {child} in {parent}, though its relationship reads from the parent.")
+        position = _position(row.position, loose=self._ordered)
+        action = MOVE if action == MOVE else PLACE
+        return Placement(row.number, action, child, parent, predicate, position, self._ordered, doubt=" ".join(doubts))
 
     def read(self, row: Row) -> Request:
         doubts = _check_shape(row)
@@ -176,13 +209,28 @@ def _check_shape(row: Row) -> list[str]:
 
 def _action(row: Row) -> str:
     action = trimmed(row.action).lower() or "add"
-    if action not in ACTIONS:
-        raise Refusal("invalid", f"{quoted(row.action)} is not an action. Use add, delete or replace.")
+    if action not in (*ACTIONS, PLACE, MOVE):
+        raise Refusal("invalid", f"{quoted(row.action)} is not an action. Use add, delete, replace, place or move.")
     if action == "replace" and not trimmed(row.new_relationship):
         raise Refusal("invalid", "To replace a link, fill in new_relationship.")
     if action != "replace" and trimmed(row.new_relationship):
         raise Refusal("invalid", f"new_relationship is filled in, but the action is {action}. Set it to replace.")
     return action
+
+
+def _position(cell: str, *, loose: bool) -> int | None:
+    """Some programs count their sequence numbers from 0. Of rows that share a position, the earlier comes first."""
+    if not (text := trimmed(cell)):
+        return None
+    if not (whole := _WHOLE_NUMBER.fullmatch(text)) or not (loose or int(whole[1])):
+        raise Refusal("invalid", f"{quoted(text)} is not a position. Use a whole number, counted from 1.")
+    return int(whole[1])
+
+
+def as_written(cell: str) -> str:
+    text = trimmed(cell)
+    kept = _KEPT_AS_TEXT.fullmatch(text)
+    return kept[kept.lastindex or 0] if kept else text
 
 
 def _identifier(cell: str, column: str) -> str:
@@ -197,8 +245,7 @@ def _identifier(cell: str, column: str) -> str:
             f"{column} is {quoted(text)}, which is not a PID such as demo:1. "
             f"If the spreadsheet program took a PID for a time or a number, {_AS_TEXT}",
         )
-    kept = _KEPT_AS_TEXT.fullmatch(text)
-    return kept[kept.lastindex or 0] if kept else text
+    return as_written(text)
 
 
 def _in_utc(cell: str) -> str:

@@ -12,14 +12,15 @@ from contextlib import suppress
 
 from rucore import limits
 from rucore.errors import Refusal
+from rucore.formats.sheets.sheet_layout import Layout
 from rucore.formats.sheets.sheet_reader import Sheet, read_sheet
 from rucore.formats.sheets.sheet_workbook import STRAY_CELL_ADVICE
 
 
-def read_workbook_apart(data: bytes, worksheet: str) -> Sheet:
+def read_workbook_apart(data: bytes, worksheet: str, layout: Layout | None = None) -> Sheet:
     done = subprocess.run(
         [sys.executable, "-P", "-m", __name__],
-        input=pickle.dumps((data, worksheet)),
+        input=pickle.dumps((data, worksheet, layout)),
         capture_output=True,
         env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
     )
@@ -39,9 +40,9 @@ def _serve() -> None:
     # Not every system can limit memory, and one that already has a lower limit keeps it.
     with suppress(ValueError):
         resource.setrlimit(resource.RLIMIT_AS, (limits.WORKBOOK_MEMORY_BYTES.value,) * 2)
-    data, worksheet = pickle.load(sys.stdin.buffer)
+    data, worksheet, layout = pickle.load(sys.stdin.buffer)
     try:
-        pickle.dump(read_sheet(data, worksheet=worksheet), sys.stdout.buffer)
+        pickle.dump(read_sheet(data, worksheet=worksheet, layout=layout), sys.stdout.buffer)
     except Refusal as refusal:
         pickle.dump((refusal.code, refusal.detail, refusal.extra), sys.stdout.buffer)
 

@@ -4,14 +4,18 @@ from typing import Any
 
 from django.core.management import CommandError, CommandParser
 
-from relationships.transfer.sheets.applying import SheetReport, apply_sheet, load_sheet
+from relationships.transfer.sheets.applying import apply_sheet
+from relationships.transfer.sheets.loading import load_sheet
+from relationships.transfer.sheets.placing import MOVE, PLACE
+from relationships.transfer.sheets.report import SheetReport
 from rucore.errors import Refusal
+from rucore.formats.sheets.sheet_layout import Layout
 from rucore.terminal.commands import StoreCommand
 from rucore.terminal.progress import progress_bar
 
 
 class Command(StoreCommand):
-    help = "Add, delete and replace links from a CSV, TSV, XLSX, XLS or ODS sheet, as one change."
+    help = "Add, delete and replace links, and place objects, from a CSV, TSV, XLSX, XLS or ODS sheet, as one change."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("sheet", metavar="SHEET", help="the file; - is standard input")
@@ -21,6 +25,17 @@ class Command(StoreCommand):
         parser.add_argument("--note", default="", help="for the history")
         parser.add_argument("--worksheet", default="", metavar="NAME", help="if several worksheets hold links")
         parser.add_argument("--encoding", default="", help="of a text file that is not Unicode, such as cp1250")
+        parser.add_argument(
+            "--columns",
+            action="append",
+            default=[],
+            metavar="pid=HEADER,related=HEADER,…",
+            help="which column is which, if the headings are not ours; also position= or hasPart=",
+        )
+        parser.add_argument("--relationship", default="", metavar="NAME", help="for rows that name none")
+        parser.add_argument(
+            "--action", default="", choices=["add", "delete", PLACE, MOVE], help="for rows that name none"
+        )
 
     def handle(self, *args: Any, dry_run: bool, skip_errors: bool, **options: Any) -> None:
         report = self._apply(dry_run, skip_errors, options)
@@ -39,7 +54,9 @@ class Command(StoreCommand):
 
     def _apply(self, dry_run: bool, skip_errors: bool, options: dict[str, Any]) -> SheetReport:
         try:
-            sheet = load_sheet(_read(options["sheet"]), worksheet=options["worksheet"], encoding=options["encoding"])
+            layout = Layout.parse(options["columns"], options["relationship"], options["action"])
+            data = _read(options["sheet"])
+            sheet = load_sheet(data, worksheet=options["worksheet"], encoding=options["encoding"], layout=layout)
         except Refusal as refusal:
             return SheetReport.unreadable(refusal)
         with progress_bar("Checking rows" if dry_run else "Applying rows", self.say) as progress:

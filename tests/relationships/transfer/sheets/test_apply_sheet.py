@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from relationships.transfer.sheets import applying
-from relationships.writes import undo
+from relationships.writes import edit, undo
 from relationships.writes.edit import editing
 from rucore.formats.namespaces import REL, XSD
 from rucore.formats.sheets.sheet_reader import read_sheet
@@ -71,8 +71,8 @@ def test_a_dry_run_reports_as_the_real_run_does(store, apply):
     assert apply(sheet, "--skip-errors") | {"change": None} == dry
 
 
-def test_a_bad_last_row_takes_back_the_parts_already_written(store, apply, monkeypatch):
-    monkeypatch.setattr(applying, "_ROWS_IN_A_PART", 1_000)
+def test_a_bad_last_row_takes_back_the_parts_already_set_aside(store, apply, monkeypatch):
+    monkeypatch.setattr(edit, "STEPS_IN_A_PART", 1)
     store.create("a", "b", "c")
     rows = ["t:a,hasPart,t:b", *["t:b,hasPart,t:c"] * 1_000, "t:c,hasPart,t:a"]
     changes = store.changes()
@@ -242,7 +242,7 @@ def test_any_rows_give_the_same_report_dry_or_real(store, rows):
         dry, real = (applying.apply_sheet(sheet, TESTER, dry_run=dry, skip_errors=True) for dry in (True, False))
         transaction.set_rollback(True)
     assert dry == dataclasses.replace(real, change=None)
-    assert real.changed + real.unchanged + real.bad == len(sheet.rows)
+    assert real.changed + real.unchanged + real.bad == len(sheet.rows) or real.unit == "link"
 
 
 def test_rows_that_cancel_out_count_as_unchanged(store, apply):

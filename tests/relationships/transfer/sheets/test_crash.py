@@ -83,8 +83,9 @@ def test_a_job_that_is_killed_midway_says_so_and_ends_with_every_pair_whole(site
         assert 'value="5000" max="5000"' in visitor.sees(job, "Applying rows: 5,000 of 5,000")
         assert visitor.submit(f"{check}run/") == job
         assert api.get("/api/relationship/get", params={"pid": "t:w0"}).json()["relationships"] == []
-        other = api.post("/api/relationship/add", json={"pid": "t:p0", "relationship": "hasPart", "related": "t:p1"})
-        assert (other.status_code, other.json()["code"]) == (503, "busy")
+        # The rows are worked out before the lock is taken. This write changes nothing, and so meets only that lock.
+        absent = {"pid": "t:p0", "relationship": "hasPart", "related": "t:p1"}
+        wait_for(lambda: api.post("/api/relationship/delete", json=absent).json().get("code") == "busy")
         if site.database_url:
             run_sql(site, CUT_CONNECTIONS)
             wait_for(lambda: run_sql(site, "SELECT 1 FROM job WHERE interruptions = 1 AND state = 'running'"))

@@ -105,4 +105,4 @@ def test_a_refusal_is_a_page_and_not_a_broken_file(store, manager):
 @pytest.mark.parametrize("format", ["csv", "xlsx"])
 def test_the_template_is_an_empty_sheet(manager, format):
     sheet = read_sheet(fetched(manager, f"/transfer/template.{format}")[1])
-    assert (sheet.rows, sheet.doubts) == ([], [])
+    assert (list(sheet.rows), sheet.doubts) == ([], [])

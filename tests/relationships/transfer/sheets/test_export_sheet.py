@@ -115,7 +115,7 @@ def test_a_literal_too_long_for_xlsx_is_refused_and_not_cut(store):
     store.state(Triple("t:a", f"{REL}hasMetadata", Literal("x" * 200_000)))
     with pytest.raises(Refusal, match="Export as CSV"):
         exported("xlsx")
-    assert len(read_sheet(exported()).rows[0].literal) == 200_000
+    assert len(next(iter(read_sheet(exported()).rows)).literal) == 200_000
 
 
 def test_rows_past_a_worksheets_end_go_on_in_the_next(store, monkeypatch):

@@ -58,7 +58,7 @@ def test_unicode_is_read_with_or_without_a_mark(encoding, mark):
 )
 def test_a_code_page_is_worked_out_and_the_guess_is_shown(encoding, text):
     sheet = read_sheet(f'pid,relationship,literal\nt:a,x,"{text}"\n'.encode(encoding))
-    assert sheet.rows[0].literal == text
+    assert next(iter(sheet.rows)).literal == text
     [(row, doubt)] = sheet.doubts
     assert row == 2
     assert text in doubt
@@ -67,7 +67,7 @@ def test_a_code_page_is_worked_out_and_the_guess_is_shown(encoding, text):
 @pytest.mark.parametrize("encoding", ["cp1252", "mac_roman"])
 def test_a_code_page_that_decides_no_cell_is_not_mentioned(encoding):
     sheet = read_sheet("pid\xa0,relationship,related,title\n\xa0t:a\xa0,Has\xa0Part,t:b\xa0,Café\n".encode(encoding))
-    assert (sheet.rows[0][1:4], sheet.doubts) == (("\xa0t:a\xa0", "Has\xa0Part", "t:b\xa0"), [])
+    assert (next(iter(sheet.rows))[1:4], sheet.doubts) == (("\xa0t:a\xa0", "Has\xa0Part", "t:b\xa0"), [])
 
 
 def test_a_given_encoding_is_obeyed_or_refused():
@@ -118,7 +118,7 @@ def test_xls_and_ods(name):
         (7, "t:b", "7"),
         (8, "12:30:00", ""),
     ]
-    assert rows[-1].pid.kind == "time"
+    assert list(rows)[-1].pid.kind == "time"
 
 
 def test_a_cell_merged_over_rows_counts_for_each():
