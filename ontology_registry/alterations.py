@@ -1,7 +1,8 @@
 """A form's change to one term or ontology, as plain values, so that a job can make it as well as a page."""
 
 import hashlib
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from ontology_registry.cautions import counted
 from ontology_registry.models import Ontology, Term
@@ -13,7 +14,8 @@ from rucore.errors import Refusal
 ITSELF = "="
 
 
-class Alteration(NamedTuple):
+@dataclass(frozen=True)
+class Alteration:
     kind: str
     row_id: int
     # A term's `ontology` is an alias, and its `inverse` a URI.
@@ -44,7 +46,7 @@ def outcome_of(revision: Revision) -> str:
 
 def run(job: Any, watch: Any) -> None:
     """A rename of more statements than a page should wait for."""
-    alteration = Alteration(*job.options["alteration"])
+    alteration = Alteration(**job.options["alteration"])
 
     def work(revision: Revision) -> None:
         alteration(revision)

@@ -41,7 +41,7 @@ def revise(
     progress: Progress | None = None,
 ) -> tuple["Revision", T]:
     """Make one logged change by calling `work`. It runs before the lock is taken, and so may run more than once."""
-    _require_right(actor)
+    actor.require("registry")
     runs: list[tuple[Revision, T]] = []
 
     def run(entry: Entry) -> None:
@@ -56,18 +56,11 @@ def revise(
 @contextmanager
 def revising(actor: Actor, note: str = "", *, dry_run: bool = False) -> Iterator["Revision"]:
     """As `revise`, for a small change, which holds the lock throughout."""
-    _require_right(actor)
+    actor.require("registry")
     with ledger().entry(actor, note, dry_run) as entry:
         revision = Revision(dry_run)
         yield revision
         revision.conclude(entry)
-
-
-def _require_right(actor: Actor) -> None:
-    actor.require("registry")
-    if actor.within:
-        detail = f"{actor.name} may change only some collections, and the registry holds for all. Ask an admin."
-        raise Refusal("forbidden", detail)
 
 
 def term_row(name: str) -> Term:
@@ -149,6 +142,12 @@ class Revision:
         elif changes:
             self.sentences.append(f"Changed the term {called}: {in_words(changes)}.")
         return term
+
+    def insist(self, term: Term, flag: str) -> None:
+        """Make a flag an admin's choice as it stands, so that no file or proposal changes it."""
+        term = self._own(TERM, term)
+        self._choose(term, [flag])
+        self.sentences.append(f"Kept the term {term.ontology}:{term}: {in_words({flag: getattr(term, flag)})}.")
 
     def save_model(self, pid: str, **fields: Any) -> None:
         """Say of a content model whether its objects are collections, and how their first child is placed."""

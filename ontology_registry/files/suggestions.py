@@ -38,7 +38,7 @@ def pairs_in(graph: Graph, namespace: str, names: Iterable[str]) -> list[tuple[s
     """Likely pairs among a file's properties, going by what it says of their ends as well as by their names."""
 
     @cache
-    def classes(name: str, ends: tuple[URIRef, ...]) -> set[Node]:
+    def classes(name: str, ends: tuple[URIRef, ...]) -> set[URIRef]:
         stated = {end for word in ends for end in graph.objects(URIRef(namespace + name), word)}
         return {end for end in stated if isinstance(end, URIRef)} - _ANYTHING
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from django.conf import settings
@@ -89,7 +89,7 @@ def attempt(request: PageRequest, change: Change, warnings: list[str] | None = N
         if (ask or preview.warnings or preview.moves) and request.POST.get("confirmed") != token:
             return asked
         if asked.is_long and isinstance(change, Alteration):
-            options = {"alteration": change, "token": token, "note": note}
+            options = {"alteration": asdict(change), "token": token, "note": note}
             job = import_string(settings.JOB_STARTER)(request.actor, "rename", preview.sentences[0], options)
             return Attempt(job_url=job.get_absolute_url())
         announce(request, revise(request.actor, confirmed, note)[0])

@@ -77,7 +77,7 @@ def _checked(table: Any, kinds: Mapping[str, type], where: str) -> dict[str, Any
             close = difflib.get_close_matches(key[:100], kinds, n=1)
             hint = f"Did you mean {close[0]}?" if close else f"It may have {', '.join(kinds)}."
             raise Refusal("invalid", f"In the profile, {where} has the unknown key {quoted(key)}. {hint}")
-        if type(value) is not kinds[key] or (kinds[key] is list and not all(isinstance(v, str) for v in value)):
+        if type(value) is not kinds[key] or (isinstance(value, list) and not all(isinstance(v, str) for v in value)):
             raise Refusal("invalid", f"In the profile, {key} of {where} must be {_KINDS[kinds[key]]}.")
     return table
 

@@ -12,7 +12,7 @@ from ontology_registry.profiles.applying import apply_profiles
 from ontology_registry.profiles.profile import Profile
 from ontology_registry.registry import Registry, TermInfo
 from ontology_registry.revisions import Revision, revise
-from relationships.profiles.proposing.proposals import Proposal, as_profile, propose
+from relationships.profiles.proposing.proposals import NOT_STORED, Proposal, as_profile, propose
 from relationships.profiles.proposing.shapes import first_statements, link_count
 from relationships.reads import habits
 from relationships.reads.sentences import counted, named
@@ -41,6 +41,9 @@ class Plan:
         ]
         self.token = token_of((revision.rows.steps(), guesses))
         apply_profiles(revision, [as_profile(self.proposals, revision.rows, declined)])
+        for proposal in self.proposals:
+            if proposal.meaning == NOT_STORED and proposal.predicate in declined:
+                revision.insist(revision.rows.terms_at(proposal.predicate)[0], "stored")
         self.after = revision.rows.registry()
         self._cautions = list(dict.fromkeys(revision.warnings))
         revision.headline = self._headline()
@@ -72,14 +75,14 @@ class Plan:
 
     @cached_property
     def purges(self) -> list[str]:
-        owning = [_Use.of(term, self.after) for term in self._gaining("follow_delete")]
+        owning = {term: _Use.of(term, self.after) for term in self._gaining("follow_delete")}
         lines = [
-            f"Purging an object will also purge what it holds by {use.name}: {counted(use.count, 'link')} so far."
+            f"Purging an object will also purge {_held(term)} ({use.name}, {counted(use.count, 'link')} so far)."
             + (f" Purging {use.subject} would take {use.target}." if use.subject else "")
-            for use in owning
+            for term, use in owning.items()
             if use.count
         ]
-        if unused := [use.name for use in owning if not use.count]:
+        if unused := [use.name for use in owning.values() if not use.count]:
             start = "It will do the same by" if lines else "Purging an object will also purge what it holds by"
             lines.append(f"{start} {listed(unused)}, which nothing uses yet.")
         if lines:
@@ -123,6 +126,11 @@ class Plan:
             for term in self.after.terms
             if getattr(term, flag) == value != getattr(self.before.by_uri.get(term.uri), flag, usual)
         ]
+
+
+def _held(term: TermInfo) -> str:
+    verb, _, noun = term.phrase.partition(" ")
+    return f"each {noun} that it has" if verb == "has" and noun else f"each object that it “{term.phrase}”"
 
 
 @dataclass

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from ontology_registry.ledger import Entry, Progress
 from relationships.models import Change
-from relationships.store import statements
+from relationships.store import statements, styles
 from relationships.writes import drafts
 from relationships.writes.edit import Edit, editing
 from rucore.access.actors import Actor
@@ -25,6 +25,7 @@ class RegistryEntry:
 
     def rewrite(self, predicates: Mapping[str, str]) -> int:
         edit, count, total = self._edit, 0, sum(statements.usage(predicates).values())
+        edit.watch_predicates([*predicates, *predicates.values()])
         # Where one term's new URI is another's old one, that other must move out first.
         growing = any(len(new) > len(old) for old, new in predicates.items())
         for old in sorted(predicates, key=len, reverse=growing):
@@ -38,12 +39,12 @@ class RegistryEntry:
                     edit.remove(triple)
                     edit.insert(triple._replace(predicate=new), position)
                 count += len(batch)
-                edit.flush()
+                edit.flush_if_large()
                 edit.progress(count, total)
         return count
 
     def when_saved(self, step: Callable[[int], None]) -> None:
-        self._edit.under_lock(lambda: step(self._edit.change_id or self._edit.last_change + 1))
+        self._edit.under_lock(lambda: step(self._edit.last_change + 1))
 
 
 class StatementLedger:
@@ -57,7 +58,7 @@ class StatementLedger:
         return {uri for uri in used if sql.rows(probe, [statements.predicate_id(uri)])}
 
     def styles(self) -> Sequence[str]:
-        return ("plain", "islandora-page", "islandora-issue", "islandora-compound", "chain")
+        return list(styles.STYLES)
 
     @contextmanager
     def entry(self, actor: Actor, note: str, dry_run: bool) -> Iterator[RegistryEntry]:

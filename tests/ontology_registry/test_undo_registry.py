@@ -89,7 +89,7 @@ def test_an_undo_keeps_the_rule_that_one_half_is_stored(registrar):
 
 
 def test_a_change_from_before_undo_or_a_limited_actor_is_refused(registrar):
-    with pytest.raises(Refusal, match="only some collections"):
+    with pytest.raises(Refusal, match="some collections"):
         undo(TESTER._replace(within=("t:maps",)), 1)
     RegistryStep.objects.all().delete()
     with pytest.raises(Refusal, match="before the registry kept"):

@@ -129,7 +129,7 @@ def _halves(registry: Registry) -> Iterator[Proposal]:
             shape, usual = Shape(pair.usual), registry.name(pair.usual)
             if shape.count or pair.is_habit:
                 rarely = f"only {counted(pair.rare_count, 'time')}" if pair.rare_count else "never"
-                why = f"This site states {usual} {counted(shape.count, 'time')}, and this half {rarely}."
+                why = f"This site has {counted(shape.count, 'link')} by {usual}, and states this half {rarely}."
                 example = sentence(shape.example, registry, shape.labels)
                 yield Proposal(pair.rare, NOT_STORED, shape.count, why, example, inverse=pair.usual)
 

@@ -15,7 +15,7 @@ from rucore.formats.namespaces import MODEL
 from rucore.formats.triples import Triple
 from rucore.objects import storage
 
-_SAMPLE = 300
+_SAMPLE = 150
 _ENDS_LOOKED_AT = 60
 _LINKS_TRIED_FOR_A_MIRROR = 12
 # The keys of literals and outside URIs begin with a slash, which sorts before this.

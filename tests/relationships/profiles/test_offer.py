@@ -25,9 +25,10 @@ def test_a_site_is_offered_its_profile_once(admin, manager, store):
 
 def test_an_unticked_proposal_becomes_a_plain_link(admin, store, api):
     store.state(*(f"c{n} {LOCAL}{name} p" for n in range(4) for name in ("inBox", "inCollection")))
+    store.state(*(f"c{n} isPartOf q" for n in range(12)))
     press(admin.get(reverse("profiles")), "Apply", {"accepted": f"{LOCAL}inBox"})
     assert [api.read(f"/api/terms/{name}")["hierarchical"] for name in ("inBox", "inCollection")] == [True, False]
-    assert offer(admin) == ""
+    assert (api.read("/api/terms/hasPart")["stored"], offer(admin)) == (True, "")
 
 
 def test_only_what_was_previewed_is_applied(admin, store, api):
