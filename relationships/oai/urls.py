@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from relationships.oai.api.harvest import harvest
+
+urlpatterns = [path("oai", harvest, name="oai")]
