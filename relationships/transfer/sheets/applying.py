@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-from relationships.transfer.sheets.placing import Placement, Placing
+from ontology_registry.folding import listed
+from relationships.reads.sentences import counted
+from relationships.transfer.sheets.placing import MOVE, PLACE, Placement, Placing
 from relationships.transfer.sheets.report import Problem, SheetReport
 from relationships.transfer.sheets.rows import Request, RowReader, carry_out
 from relationships.transfer.sheets.spelling import Speller, Spelt
@@ -21,6 +23,17 @@ from rucore.formats.triples import Literal
 
 _PREVIEW_ROWS = 50
 _LONGEST_SHOWN = 300
+_TOLD = {
+    MOVE: ("moved", "object"),
+    PLACE: ("placed", "object"),
+    "add": ("added", "link"),
+    "delete": ("removed", "link"),
+    "replace": ("replaced", "link"),
+}
+_POSITION_IGNORED = (
+    "The position is ignored here and in rows like it, since it counts only where a row places or moves an object. "
+    "Give such rows the action place; or say which column is which, on the page or with --columns position=position."
+)
 
 # Told how many rows are done, and of how many. It may raise, and then nothing is saved.
 Progress = Callable[[int, int], None]
@@ -93,6 +106,9 @@ class _Run:
         edit.progress(done, len(rows))
         for row, warning in [*self._splits.warnings(), *((None, warning) for warning in edit.warnings)]:
             report.warn(row, warning)
+        if report.actions.keys() & {PLACE, MOVE}:
+            # Undoing some of a place's statements and not the rest would split it.
+            edit.whole, edit.sentence = True, _sentence(report.actions)
         report.problems.sort(key=lambda problem: problem.row or 0)
         report.preview.sort(key=lambda line: line["row"])
         return report
@@ -153,10 +169,9 @@ class _Run:
             report.preview.append({"row": number} | _described(self._edit, operation) | more)
 
 
-_POSITION_IGNORED = (
-    "The position is ignored here and in rows like it, since it counts only where a row places or moves an object. "
-    "Give such rows the action place; or say which column is which, on the page or with --columns position=position."
-)
+def _sentence(actions: Counter[str]) -> str:
+    told = [f"{verb} {counted(actions[action], noun)}" for action, (verb, noun) in _TOLD.items() if actions[action]]
+    return f"{listed(told).capitalize()}, by a sheet."
 
 
 def _described(edit: Edit, operation: Operation) -> dict[str, Any]:

@@ -198,6 +198,9 @@ def _read_rows(header: Header, rows: Iterable[Numbered], *, is_text: bool) -> Sh
                 sheet.rows.append((number, *(map(unguarded, link) if is_text else link), flaw))
         if len(sheet.rows) > most:
             raise limits.SHEET_ROWS.refusal()
+    if header.number and header.layout.names_no_heading and not any(c.names_objects for c in sheet.glimpse.columns):
+        # With no PID to go by, a first row of identifiers looks just like headings.
+        sheet.doubts.append((header.number, "This row is read as the headings. If it is a link, add a row above it."))
     if unlinked:
         sheet.doubts.append((unlinked[0], f"{_rows_named(unlinked)} passed over, having nothing to link to."))
     return sheet

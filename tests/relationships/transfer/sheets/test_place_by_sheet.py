@@ -4,6 +4,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from relationships.models import Change
 from rucore.formats.namespaces import ISLANDORA
 from rucore.formats.triples import Literal, Triple
 from tests.relationships.transfer.sheets.sheets import codes, counts, csv
@@ -43,11 +44,16 @@ def test_a_page_moves_whole_and_only_once(books, store, api, apply, relationship
     assert counts(apply(moved)) == (0, 1)
 
 
-def test_each_row_ends_where_it_says_whatever_their_order(books, api, apply):
+def test_each_row_ends_where_it_says_whatever_their_order(books, store, api, apply):
+    before = store.triples()
     rows = sheet("t:x,,t:B,place,6", "t:B1,,t:B,place,3", "t:A1,isMemberOf,t:B,move,2", "t:y,,t:B,place,1")
     assert counts(apply(rows)) == (4, 0)
     assert children(api, "B") == ["y", "A1", "B1", "B2", "B3", "x"]
     assert counts(apply(rows)) == (0, 4)
+    change = Change.objects.latest("pk")
+    assert change.summary == "Moved 1 object and placed 3 objects, by a sheet."
+    api.send("post", f"/api/changes/{change.pk}/undo")
+    assert store.triples() == before
 
 
 @pytest.mark.parametrize("seed", range(5))
