@@ -1,6 +1,6 @@
 """Reading annotations: one, a resource's, or a target's. A page costs the same in a list of any length."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from relationships.annotations.index import target_key
@@ -9,7 +9,6 @@ from relationships.annotations.w3c.parts import Json
 from rucore.database import paging, sql
 from rucore.errors import Refusal
 from rucore.formats.kept import ANNOTATION
-from rucore.formats.records import timestamp
 from rucore.objects import storage
 
 
@@ -37,12 +36,16 @@ class Listing(NamedTuple):
 
     def page(self, after: str | None, size: int, skip: int = 0) -> paging.Page[Item]:
         where, params = self._where(">", after)
+        # A date as text is not parsed for each row.
         rows = sql.rows(
             f"SELECT e.resource, e.pid, CASE WHEN e.is_settled THEN ({_TEXT}) END, CAST(e.created AS TEXT) "
             f"FROM {self.table} e WHERE {where} ORDER BY e.created, e.pid LIMIT {size + 1} OFFSET {skip}",
             params,
         )
-        return paging.Page(_items(rows[:size]), _cursor(*rows[size - 1][3::-2]) if len(rows) > size else None)
+        if len(rows) <= size:
+            return paging.Page(_items(rows))
+        _, pid, _, created = rows[size - 1]
+        return paging.Page(_items(rows[:size]), paging.encode_cursor([created, pid]))
 
     def cursor_back(self, cursor: str | None, steps: int) -> str | None:
         """The cursor that lies so many annotations before this one, or before the end."""
@@ -52,23 +55,23 @@ class Listing(NamedTuple):
             f"ORDER BY e.created DESC, e.pid DESC LIMIT 1 OFFSET {steps}",
             params,
         )
-        return _cursor(*rows[0]) if rows else None
+        return paging.encode_cursor(rows[0]) if rows else None
 
     def _where(self, sign: str, cursor: str | None) -> tuple[str, list[Any]]:
         if not (place := paging.decode_cursor(cursor, str, str)):
             return f"e.{self.column} = %s", [self.value]
-        try:
-            created = sql.moment(sql.aware(datetime.fromisoformat(place[0])))
-        except (ValueError, OverflowError):
-            raise Refusal("invalid", "The cursor is not one that this list gave out. Start again.") from None
-        return f"e.{self.column} = %s AND (e.created, e.pid) {sign} (%s, %s)", [self.value, created, place[1]]
+        test = f"e.{self.column} = %s AND (e.created, e.pid) {sign} (%s, %s)"
+        return test, [self.value, _moment(place[0]), place[1]]
 
 
 _TEXT = f"SELECT t.text FROM datastream_text t WHERE t.pid = e.pid AND t.dsid = '{ANNOTATION}'"
 
 
-def _cursor(created: str, pid: str) -> str:
-    return paging.encode_cursor([timestamp(sql.aware(datetime.fromisoformat(created))), pid])
+def _moment(text: str) -> datetime | str:
+    try:
+        return sql.moment(sql.aware(datetime.fromisoformat(text)).astimezone(UTC))
+    except (ValueError, OverflowError):
+        raise Refusal("invalid", "The cursor is not one that this list gave out. Start again.") from None
 
 
 def _items(rows: list[tuple[Any, ...]]) -> list[Item]:
@@ -80,14 +83,15 @@ def _items(rows: list[tuple[Any, ...]]) -> list[Item]:
 
 
 def in_time_order(resource: str, cursor: str | None, size: int) -> paging.Page[tuple[str, Json]]:
-    after = paging.decode_cursor(cursor, int, str) or (-1, "")
+    """Those that start together, or have no time, are in the order of their making."""
+    start, created, pid = paging.decode_cursor(cursor, int, str, str) or (-1, "1970-01-01", "")
     rows = sql.rows(
-        "SELECT start, pid FROM annotation_entry WHERE resource = %s AND (start, pid) > (%s, %s) "
-        f"ORDER BY start, pid LIMIT {size + 1}",
-        [resource, *after],
+        "SELECT start, CAST(created AS TEXT), pid FROM annotation_entry WHERE resource = %s "
+        f"AND (start, created, pid) > (%s, %s, %s) ORDER BY start, created, pid LIMIT {size + 1}",
+        [resource, start, _moment(created), pid],
     )
-    found = storage.load(pid for _, pid in rows)
-    return paging.take(((row, (row[1], records.annotation_of(found[row[1]], resource))) for row in rows), size)
+    found = storage.load(pid for _, _, pid in rows)
+    return paging.take(((row, (row[2], records.annotation_of(found[row[2]], resource))) for row in rows), size)
 
 
 def summary(resource: str) -> tuple[int, datetime | None]:

@@ -24,7 +24,7 @@ class Entry(models.Model):
         constraints = [models.UniqueConstraint(models.F("pid"), models.F("resource"), name="annotation_entry_pid")]
         indexes = [
             models.Index(fields=["resource", "created", "pid"], name="annotation_entry_order"),
-            models.Index(fields=["resource", "start", "pid"], name="annotation_entry_time"),
+            models.Index(fields=["resource", "start", "created", "pid"], name="annotation_entry_time"),
         ]
 
     def __str__(self) -> str:

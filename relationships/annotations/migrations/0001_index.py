@@ -54,7 +54,7 @@ class Migration(migrations.Migration):
                 "db_table": "annotation_entry",
                 "indexes": [
                     models.Index(fields=["resource", "created", "pid"], name="annotation_entry_order"),
-                    models.Index(fields=["resource", "start", "pid"], name="annotation_entry_time"),
+                    models.Index(fields=["resource", "start", "created", "pid"], name="annotation_entry_time"),
                 ],
                 "constraints": [
                     models.UniqueConstraint(models.F("pid"), models.F("resource"), name="annotation_entry_pid")

@@ -80,7 +80,7 @@ def targets(annotation: Json) -> list[str]:
 def selectors(target: Any) -> Iterator[Json]:
     """With those that refine them."""
     for name in ("selector", "refinedBy") if isinstance(target, dict) else ():
-        for selector in leaves(target.get(name)):
+        for selector in listed(target.get(name)):
             if isinstance(selector, dict):
                 yield selector
                 yield from selectors(selector)

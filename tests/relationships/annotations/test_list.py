@@ -1,6 +1,9 @@
 import random
+from importlib import import_module
+from types import SimpleNamespace
 
 import pytest
+from django.apps import apps
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -160,3 +163,18 @@ def test_containers_agree_with_the_statements_whichever_door_changes_them(film, 
             page = api.read(f"/api/annotations/{resource}/", page=0)
             assert (set(map(pid_in, page["items"])), page["partOf"]["total"]) == (expected, len(expected))
     assert not Container.objects.filter(total__lte=0).exists()
+
+
+def test_a_store_from_before_the_index_gets_its_annotations_listed(app, store):
+    store.link("film hasAnalytic both")
+    store.create("there")
+    store.create("deleted", state="D")
+    store.state("here isAnalytic film", "film hasAnalytic there", "film hasAnalytic absent", "film hasAnalytic deleted")
+    upgrade = import_module("relationships.annotations.migrations.0002_older_annotations")
+    upgrade.empty(apps, None)
+    upgrade.fill(apps, SimpleNamespace(connection=connection))
+    assert list(map(pid_in, listed(app))) == ["t:both", "t:there", "t:here"]
+    assert (app.read(FILM)["total"], app.read("/api/annotations", target="info:fedora/t:film")["items"]) == (
+        3,
+        listed(app),
+    )
