@@ -8,6 +8,7 @@ from ontology_registry.revisions import revising, term_row
 from ontology_registry.undoing import undo
 from relationships.models import Change
 from rucore.errors import Refusal
+from tests.forms import press
 from tests.ontology_registry.conftest import LOCAL
 from tests.stores import TESTER
 
@@ -118,3 +119,16 @@ def test_undoing_any_changes_leaves_sound_pairs_and_all_in_reverse_restores_the_
     for change in range(last_change(), 1, -1):
         assert undone(change) == []
     assert (api.read_all("/api/terms"), store.triples()) == start
+
+
+def test_the_route_and_the_button_after_a_save_undo_a_rename(registrar, api, make_api, admin, store):
+    store.link("a hasPart b")
+    path = f"/api/changes/{registrar.change('hasPart', name='hasPiece')['change']}/undo"
+    assert make_api("add,delete,ingest,purge", "other").send("post", path).status_code == 403
+    assert api.send("post", path).json()["conflicts"] == []
+    assert "changed since" in api.send("post", path).json()["conflicts"][0]["detail"]
+
+    form = admin.get(f"/registry/terms/{registrar.read('hasPart')['id']}/")
+    press(press(press(form, "Save", {"term": "Bit"}), "Confirm and save"), "Undo")
+    assert store.stated() == ["a hasPart b", "b isPartOf a"]
+    assert api.read("/api/objects/t:a/children")["results"][0]["pid"] == "t:b"

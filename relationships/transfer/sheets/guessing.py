@@ -71,11 +71,17 @@ def _plain_role(registry: Registry, column: Column) -> str:
     """The role that a column shows by itself."""
     if role := ROLE_BY_KEY.get(key_of(column.heading)):
         return role if role != "position" or column.mostly(_NUMBER) else ""
-    if column.names_objects and (term := term_named_by(registry, column.heading)):
+    if term := _linking_term(registry, column):
         return term.name
     if _ORDER.fullmatch(stem_of(column.heading)) and column.mostly(_NUMBER) and "count" not in key_of(column.heading):
         return "position" if key_of(column.heading) != "pages" else ""
     return "relationship" if column.samples and all(find_term(registry, cell) for cell in column.samples) else ""
+
+
+def _linking_term(registry: Registry, column: Column) -> TermInfo | None:
+    """The term that a column stands for. One such as `file` or `handle` may well head a column of texts."""
+    term = term_named_by(registry, column.heading)
+    return term if term and (column.names_objects or term.inverse or term.hierarchical) else None
 
 
 def _describes(column: Column) -> bool:
@@ -95,8 +101,7 @@ def evident(registry: Registry, glimpse: Glimpse, given: Layout) -> Layout | Non
     headed = tuple(
         (term.name, _called(glimpse.columns, place))
         for place, column in enumerate(glimpse.columns)
-        if key_of(column.heading) not in taken and column.names_objects
-        if (term := term_named_by(registry, column.heading))
+        if key_of(column.heading) not in taken and (term := _linking_term(registry, column))
     )
     own = {ROLE_BY_KEY.get(key_of(column.heading)) for column in glimpse.columns} | dict(given.columns).keys()
     if headed and "pid" in own and not own & {"relationship", "related", "literal"}:
@@ -121,12 +126,13 @@ def ignored_columns(registry: Registry, sheet: Sheet) -> Iterator[str]:
     columns, given = sheet.glimpse.columns, sheet.header.layout
     roles = guess(registry, sheet.glimpse)[0]
     for place, (column, role) in enumerate(zip(columns, sheet.header.roles, strict=False)):
-        if role or not (roles[place] == "position" or (column.names_objects and not _describes(column))):
+        links = (column.has_a_pid and not _describes(column)) or (column.samples and _linking_term(registry, column))
+        if role or not (links or roles[place] == "position"):
             continue
         name, likely = _called(columns, place), roles[place] if roles[place] not in ("", "pid") else "related"
         beside = [("related", _called(columns, other)) for other in sheet.header.places("related")]
         offered = dict.fromkeys([*given.columns, *beside * (likely == "related"), (likely, name)])
-        holds = "an order" if likely == "position" else "PIDs or addresses"
+        holds = "an order" if likely == "position" else "objects"
         yield (
             f"The column {quoted(column.heading or name)} holds {holds}, but is ignored. To use it, say which column "
             f"is which, on the page or with {Layout(tuple(offered)).options}. {IGNORE}={name} stops this warning."

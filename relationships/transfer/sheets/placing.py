@@ -103,7 +103,11 @@ class Placing:
             self._check_positions(parent, rows, len({*order, *(row.child for row in rows)}))
         before = {pid: index for index, pid in enumerate(order or (), 1)}
         members = set(before)
-        coming = [row for row in rows if row.changed and not row.refusal]
+        # Those with no position keep the sheet's order. The rest often need no arranging once they are sorted.
+        coming = sorted(
+            (row for row in rows if row.changed and not row.refusal),
+            key=lambda row: () if row.position is None else (row.origin or "", row.relationship, row.position),
+        )
         for _, alike in groupby(coming, key=lambda row: (row.origin, row.relationship, row.position is None)):
             for chunk in sql.chunks(alike):
                 self._append(placer, chunk, members)

@@ -25,7 +25,7 @@ from rucore.formats.triples import Literal, Target, Triple
 # How spreadsheet programs write a time into a CSV or ODS file. A PID has one colon and no space.
 _TIME = re.compile(r"([\d./-]+ )?\d+:\d\d(:\d\d([.,]\d+)?( ?[AP]M)?| [AP]M)|PT\d+H\d+M[\d.]+S", re.IGNORECASE)
 _MAY_BE_A_TIME = re.compile(r"\d+:\d\d")
-_WHOLE_NUMBER = re.compile(r"([0-9]{1,9})(?:[.,]0*)?")
+_WHOLE_NUMBER = re.compile(r"(\d{1,9})(?:[.,]0*)?")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(\Z|[T ])")
 # The two ways to make a spreadsheet program leave a CSV cell alone.
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'(.*)""")

@@ -8,9 +8,9 @@ _SAMPLED = 12
 _LONGEST_SAMPLE = 200
 _MOST_COLUMNS = 300
 # A time of day has a colon too, but no letter.
-_REFERENCE = re.compile(
-    r"""\s*['<]?(?:https?://\S|(?:info:fedora/)?(?=[\d.-]*[A-Za-z])[A-Za-z0-9.-]+:[\w.~%-]+(?:[/|;,>]|\s*$|\s+\S+:))"""
-)
+_PID = r"""\s*['<]?(?:info:fedora/)?(?=[\d.-]*[A-Za-z])[A-Za-z0-9.-]+:[\w.~%-]+(?:[/|;,>]|\s*$|\s+\S+:)"""
+_REFERENCE = re.compile(rf"{_PID}|\s*<?https?://\S")
+_PID_OR_ITS_ADDRESS = re.compile(rf"{_PID}|\s*<?https?://[^/\s]+/\S*(?::|%3[Aa]|%253[Aa])")
 
 
 class Column(NamedTuple):
@@ -24,6 +24,10 @@ class Column(NamedTuple):
     @property
     def names_objects(self) -> bool:
         return self.mostly(_REFERENCE)
+
+    @property
+    def has_a_pid(self) -> bool:
+        return any(map(_PID_OR_ITS_ADDRESS.match, self.samples))
 
 
 class Glimpse:

@@ -32,6 +32,7 @@ def test_a_kramerius_library_gets_its_tree_and_keeps_its_statements(profile, sto
     profile("apply", "--detected")
     assert (store.triples(), store.changes(), findings()) == (stated, changes + 1, [])
     assert sorted(purged_with(api, "t:gazette")) == ["t:gazette", "t:i1", "t:p1", "t:p2", "t:v1"]
+    assert [row["pid"] for row in api.read("/api/objects/t:i1/children")["results"]] == ["t:p2", "t:p1"]
     assert api.write("add", "t:p1", "hasPage", "t:gazette").json()["code"] == "loop"
     store.create("p3")
     added = api.write("add", "t:p3", "isPageOf", "t:i1").json()["added"]

@@ -34,6 +34,7 @@ def warned(report):
         ("PID,Has Part\nt:a,t:b\nt:a,t:c\nt:d,", ""),
         ("pid;title;hasPart 1;hasPart 2\nt:a;Atlas, 1901;t:b;t:c", ""),
         ("Item,isPartOf\nt:b,t:a\nt:c,t:a", "--columns pid=Item"),
+        ("pid,hasPart,isPartOf\nt:a,t:b," + "\nt:d,," * 300 + "\nt:c,,t:a", ""),
         ("Item,Pages\nt:a,t:b|t:c", "--columns pid=item,hasPart=Pages"),
         (
             "List of 2024,\n\nid,parent_id\nt:a,\nt:b,t:a\nt:c,t:a",
@@ -98,6 +99,8 @@ def test_a_layout_that_is_not_confirmed_or_not_there_is_refused_with_a_way_on(st
         ("position", "3", "--columns position=position"),
         ("related2", "t:c", "--columns related=related,related=related2"),
         ("isMemberOf", "t:c", "--columns isMemberOf=isMemberOf"),
+        ("hasMember", "MS 12", "--columns hasMember=hasMember"),
+        ("seen at", "https://example.edu/about/", ""),
         ("year", "1901", ""),
         ("label", "t:c", ""),
         ("length", "1:30", ""),

@@ -18,7 +18,7 @@ def test_a_sheet_is_checked_first_then_applied_as_one_change_that_its_page_can_u
     store.create("a", "b", "c")
     check = finish(upload(manager, csv("t:a,hasPart,t:b", "t:a,hasPart,t:c")))
     assert (check.outcome, store.stated()) == ("2 rows ready. Nothing was changed.", [])
-    assert "Links to add: <strong>2</strong>." in page_of(manager, check)
+    assert "Rows to add: <strong>2</strong>." in page_of(manager, check)
     assert "Apply 2 rows" in page_of(manager, check)
 
     job = finish(run_again(manager, check, note="Autumn batch"))
