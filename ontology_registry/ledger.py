@@ -18,8 +18,11 @@ class Entry(Protocol):
 
     def log(self, sentences: Sequence[str], headline: str, undoes: int | None) -> None: ...
 
-    def rewrite(self, predicates: Mapping[str, str]) -> int:
-        """Give the statements of each old URI the new one, and return how many there were."""
+    def rewrite(self, predicates: Mapping[str, str], *, alone: bool) -> int:
+        """Give the statements of each old URI the new one, and return how many there were.
+
+        `alone` means that no term's flags or inverse change too, and that no other statement has a new URI.
+        """
 
     def when_saved(self, step: Callable[[int], None]) -> None:
         """Call `step` with the change's id, under the store's lock and in the transaction that saves it."""

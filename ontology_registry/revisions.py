@@ -29,6 +29,7 @@ R = TypeVar("R", Ontology, Term)
 
 _UNCHANGED: Any = object()
 _CHOICES = (*FLAGS, *RULES, "inverse", "label", "definition")
+_MEANING = (*FLAGS, "inverse_id", "collection")
 _TITLES = FLAG_TITLES | {name: title.lower() for name, title in RULE_TITLES.items()}
 
 
@@ -209,8 +210,14 @@ class Revision:
             # No statement can be refused, so a preview need not read each one.
             self.rewritten = sum(ledger().usage(self.moves).values())
         elif self.moves:
-            self.rewritten = entry.rewrite(self.moves)
+            self.rewritten = entry.rewrite(self.moves, alone=not taken and self._only_renames())
         entry.when_saved(self._save)
+
+    def _only_renames(self) -> bool:
+        return all(
+            step.before and step.after and all(step.before.get(name) == step.after.get(name) for name in _MEANING)
+            for step in self.rows.steps()
+        )
 
     def _save(self, change_id: int) -> None:
         self.change_id = change_id

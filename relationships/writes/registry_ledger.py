@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from ontology_registry.ledger import Entry, Progress
 from relationships.models import Change
-from relationships.store import statements, styles
+from relationships.store import seats, statements, styles
 from relationships.writes import drafts
 from relationships.writes.edit import Edit, editing
 from rucore.access.actors import Actor
@@ -13,6 +13,9 @@ from rucore.database import sql
 from rucore.errors import Refusal
 from rucore.formats.identifiers import document_of
 from rucore.formats.rules import predicate_breach
+
+# These mean something to places whatever the registry says of them.
+_READ_BY_STYLES = {styles.PAGE_OF, styles.MEMBER_OF, *styles.CHAIN, *styles.HAS_MODEL, *seats.VALUES}
 
 
 class RegistryEntry:
@@ -23,9 +26,12 @@ class RegistryEntry:
         self._edit.delta.registry += sentences
         self._edit.sentence, self._edit.undoes = headline, undoes
 
-    def rewrite(self, predicates: Mapping[str, str]) -> int:
+    def rewrite(self, predicates: Mapping[str, str], *, alone: bool) -> int:
         edit, count, total = self._edit, 0, sum(statements.usage(predicates).values())
-        edit.watch_predicates([*predicates, *predicates.values()])
+        edit.watch_predicates(uris := [*predicates, *predicates.values()])
+        edit.only_renames = alone and not any(
+            uri in _READ_BY_STYLES or uri.startswith(styles.NUMBER_IN) for uri in uris
+        )
         # Where one term's new URI is another's old one, that other must move out first.
         growing = any(len(new) > len(old) for old, new in predicates.items())
         for old in sorted(predicates, key=len, reverse=growing):

@@ -1,4 +1,10 @@
-from ontology_registry import renames
+import pytest
+
+from ontology_registry import registry, renames
+from relationships.writes import derived
+from rucore.database import sql
+from rucore.formats.namespaces import ISLANDORA
+from rucore.formats.triples import Literal, Triple
 from tests.ontology_registry.conftest import LOCAL
 
 
@@ -85,3 +91,25 @@ def test_changes_from_before_a_rename_are_undone_under_the_new_name(registrar, a
     for change in (added, deleted):
         assert api.send("post", f"/api/changes/{change}/undo").json()["conflicts"] == []
     assert store.stated() == ["a hasPiece c", "c isPartOf a"]
+
+
+@pytest.mark.parametrize(
+    ("which", "fields"),
+    [
+        ("hasMember", {"name": "hasFellow"}),
+        ("isMemberOf", {"name": "isFellowOf"}),
+        ("isPartOf", {"name": "isPieceOf", "hierarchical": False}),
+        ("isAnalytic", {"name": "isClipOf"}),
+    ],
+)
+def test_places_and_search_are_after_a_rename_as_a_rebuild_makes_them(registrar, store, which, fields):
+    def tables():
+        queries = ("parent, child, order_key, member, dependent FROM place", "pid, words FROM search_text")
+        return [sorted(sql.rows(f"SELECT {query}")) for query in queries]
+
+    store.link("a hasMember b", "a hasMember c", "a hasPart d", "d hasAnalytic e")
+    store.state(Triple("t:c", f"{ISLANDORA}isSequenceNumber", Literal("1")))
+    registrar.change(which, **fields)
+    renamed = tables()
+    derived.rebuild(registry.current())
+    assert renamed == tables()
