@@ -89,6 +89,25 @@ def object_profile(base: str, record: Record, models: Iterable[str], as_of: Mapp
     return document(ACCESS, "objectProfile", fields.items(), pid=record.pid, **as_of)
 
 
+def validation(
+    pid: str, models: Iterable[str], problems: list[str], by_datastream: Mapping[str, str], as_of: datetime | None
+) -> Element:
+    fields = [
+        *dated("asOfDateTime", as_of).items(),
+        ("contentModels", [("model", uri) for uri in models]),
+        ("problems", [("problem", problem) for problem in problems]),
+        ("datastreamProblems", [("datastream", [("problem", problem)]) for problem in by_datastream.values()]),
+    ]
+    # Fedora writes this one answer with a prefix.
+    attributes = {"pid": pid, "valid": "false" if problems or by_datastream else "true"}
+    root = _fill(
+        etree.Element(f"{{{MANAGEMENT}}}validation", attributes, {"management": MANAGEMENT}), MANAGEMENT, fields
+    )
+    for element, dsid in zip(root[-1], by_datastream, strict=True):
+        element.set("datastreamID", dsid)
+    return root
+
+
 def datastream_list(
     base: str, pid: str, streams: Iterable[DatastreamInfo], as_of: Mapping[str, str], *, profiles: bool
 ) -> Element:

@@ -2,6 +2,7 @@
 
 from django.http import HttpResponse
 
+from ontology_registry import registry
 from relationships.fedora.api import answers
 from relationships.fedora.api.auth import FedoraRequest
 from relationships.fedora.api.calls import (
@@ -16,6 +17,7 @@ from relationships.fedora.api.calls import (
 )
 from relationships.fedora.api.ingest import FOXML_FORMATS, ingest
 from relationships.fedora.api.relations import BASIC_MODEL, HAS_MODEL, stated
+from relationships.reads import breaches
 from relationships.store import statements
 from relationships.writes import descriptions
 from rucore.errors import quoted
@@ -43,9 +45,23 @@ def profile(request: FedoraRequest, pid: str) -> HttpResponse:
 
 def _profile(request: FedoraRequest, pid: str) -> HttpResponse:
     record, dated = storage.load_one(pid), answers.dated("dateTime", date(request, "asOfDateTime"))
+    return answers.xml_response(answers.object_profile(base_url(request), record, _models(pid), dated))
+
+
+def _models(pid: str) -> list[str]:
     models = [triple.object for triple in stated(pid, HAS_MODEL) if isinstance(triple.object, str)]
-    uris = map(uri_of, dict.fromkeys([*models, BASIC_MODEL]))
-    return answers.xml_response(answers.object_profile(base_url(request), record, uris, dated))
+    return [uri_of(model) for model in dict.fromkeys([*models, BASIC_MODEL])]
+
+
+@call(GET="get")
+def validate(request: FedoraRequest, pid: str) -> HttpResponse:
+    """Fedora holds an object to the rules in its content models. Here the rules are those of the registry's terms."""
+    record = storage.load_one(pid)
+    if (when := date(request, "asOfDateTime")) and when < record.modified:
+        raise NotServed("Only an object as it is now is validated. Leave out asOfDateTime.")
+    problems = [breach.detail for breach in breaches.of_objects(registry.current(), [pid])]
+    unreadable = {broken.dsid: f"It cannot be read. {broken.problem}" for broken in record.unreadable}
+    return answers.xml_response(answers.validation(pid, _models(pid), problems, unreadable, when))
 
 
 def _modify(request: FedoraRequest, pid: str) -> HttpResponse:

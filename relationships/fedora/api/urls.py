@@ -23,6 +23,7 @@ urlpatterns = [
     _route(_OBJECT, objects.digital_object),
     _route(f"{_OBJECT}/objectXML", objects.object_xml),
     _route(f"{_OBJECT}/export", objects.export),
+    _route(f"{_OBJECT}/validate", objects.validate),
     _route(f"{_OBJECT}/versions", datastreams.object_history),
     _route(f"{_OBJECT}/relationships", relations.relationships),
     _route(f"{_OBJECT}/relationships/new", relations.add_relationship),
@@ -31,7 +32,6 @@ urlpatterns = [
     _route(f"{_DATASTREAM}/content", datastreams.content),
     _route(f"{_DATASTREAM}/history", datastreams.datastream_history),
     _route("objects/[^/]+/methods(?:/.*)?", objects.not_served, what="disseminators"),
-    _route("objects/[^/]+/validate", objects.not_served, what="content model validation; use `rucore verify`"),
     # The addresses from before the REST API, which many scripts still read.
     _route("get/(?P<pid>[^/]+)", objects.profile),
     _route("get/(?P<pid>[^/]+)/(?P<dsid>[^/:]+)", datastreams.content),

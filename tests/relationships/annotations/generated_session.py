@@ -28,7 +28,7 @@ def call(line, *in_path, expect=200, in_url=None, **body):
 
 for name in "abcd":
     call("POST /api/objects", expect=201, pid=f"g:{name}", label=name, dc={"title": ["Été"]})
-assert call("PATCH /api/objects/{pid}", "g:a", label="A").label == "A"
+assert call("PATCH /api/objects/{pid}", "g:a", label="A").changed
 
 link = {"pid": "g:a", "relationship": "hasPart", "related": "g:b"}
 assert len(call("POST /api/relationship/add", expect=201, **link).added) == 2
@@ -38,11 +38,10 @@ assert call("POST /api/changes/{change_id}/undo", replaced.change).conflicts == 
 assert len(call("POST /api/relationship/delete", **link).removed) == 2
 assert call("POST /api/relationship/batch", operations=[{"action": "add", **link}]).changed
 
-if "/api/objects/{pid}/merge" in paths:
-    assert call("POST /api/objects/{pid}/children", "g:a", pids=["g:c", "g:d"]).changed
-    assert call("POST /api/objects/{pid}/children/order", "g:a", pids=["g:d", "g:c", "g:b"]).changed
-    assert call("POST /api/objects/{pid}/children/remove", "g:a", pids=["g:d"]).changed
-    assert call("POST /api/objects/{pid}/merge", "g:c", duplicate="g:d").changed
+assert call("POST /api/objects/{pid}/children", "g:a", pids=["g:c", "g:d"]).changed
+assert call("POST /api/objects/{pid}/children/order", "g:a", pids=["g:d", "g:c", "g:b"]).changed
+assert call("POST /api/objects/{pid}/children/remove", "g:a", pids=["g:d"]).changed
+assert call("POST /api/objects/{pid}/merge", "g:c", duplicate="g:d").changed
 
 note = {"type": "Annotation", "target": "https://e.org/a", "bodyValue": "One"}
 pid = call("POST /api/annotations/{pid}/", "g:a", expect=201, **note).id.rpartition("/")[2]

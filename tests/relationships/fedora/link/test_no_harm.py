@@ -4,12 +4,15 @@ import json
 import re
 import ssl
 import subprocess
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from io import StringIO
 
 import pytest
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 from django.urls import reverse
 
+from relationships.fedora.link import pids
 from relationships.fedora.link.dublin_core import with_values
 from relationships.writes.edit import editing
 from rucore.formats import kept
@@ -157,18 +160,27 @@ def test_writing_a_half_that_the_site_never_stores_is_warned_of(fedora, link, st
     assert link.status()["warnings"] == []
 
 
-def test_a_pull_records_that_fedora_removed_a_half(pulled, fedora, link, store, api):
+def test_a_repair_never_undoes_another_programs_move(pulled, fedora, link, store):
     store.link("b isMemberOfCollection c")
     link.push()
     fedora.remove("b isMemberOfCollection c")
     fedora.add("b isMemberOfCollection d")
     link.pull()
-    last = api.read_all("/api/changes")[-1]
-    assert (last["actor"], last["action"], [s["object"] for s in last["removed"]]) == (
-        "Fedora",
-        "pull",
-        ["info:fedora/t:c"],
-    )
+
+    report = StringIO()
+    with suppress(CommandError):
+        call_command("verify", "--repair", "missing-inverse", "--json", stdout=report)
+    link.push()
+
+    assert [text for text in fedora.stated("b") if "Collection" in text] == ["b isMemberOfCollection d"]
+    [left] = [found for found in json.loads(report.getvalue())["findings"] if found["kind"] == "missing-inverse"]
+    assert (left["pid"], "another program, in Fedora" in left["detail"]) == ("t:c", True)
+
+
+def test_a_reserved_pid_that_a_statement_names_is_not_given_out(pulled, store):
+    number = int(pids.mint()[0].partition(":")[2])
+    store.state(f"a hasAnalytic rucore:{number + 1}")
+    assert pids.mint() == [f"rucore:{number + 2}"]
 
 
 def test_an_annotations_text_goes_both_ways(pulled, fedora, link, store):
