@@ -112,7 +112,7 @@ def _peaks(parent: int) -> dict[str, int]:
 
 
 def _all_created(objects: int) -> str:
-    return f"Objects: {objects:,} created, 0 updated, 0 unchanged."
+    return f"Objects: {objects:,} created, 0 updated, 0 unchanged"
 
 
 def _check(output: str, expected: str) -> None:

@@ -31,10 +31,11 @@ for folder, _, names in os.walk(sys.argv[1]):
 
 
 def run(bench: Bench) -> Iterator[Result]:
-    size, library = bench.scaled(30_000, 1_000), bench.folder() / "foxml"
-    foxml_files.write_library(library, size)
     for name, form in FORMS.items():
-        folder = bench.folder() / "files"
+        # An OCFL object has some forty files.
+        size = bench.scaled(10_000 if name == "OCFL" else 30_000, 1_000)
+        library, folder = bench.folder() / "foxml", bench.folder() / "files"
+        foxml_files.write_library(library, size)
         for path in library.rglob("*.xml"):
             for ending, data in form(Original(path.read_bytes())).items():
                 target = folder / path.parent.name / f"{path.stem}{ending}"
@@ -44,3 +45,4 @@ def run(bench: Bench) -> Iterator[Result]:
         yield from ingest.against_parse(f"ingest of {title}", bench.empty_store(), folder, size, _BARE_PARSE)
         yield ingest.memory(title, bench.empty_store(), folder, size)
         shutil.rmtree(folder)
+        shutil.rmtree(library)

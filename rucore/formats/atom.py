@@ -1,8 +1,11 @@
 """Fedora's Atom: a feed for the object, with an entry for each datastream and one for each of its versions."""
 
 from datetime import datetime
+from typing import Any
 from urllib.parse import unquote
 from xml.sax.saxutils import unescape
+
+from lxml import etree
 
 from rucore.errors import Refusal
 from rucore.formats.foxml import FedoraObject, versions
@@ -18,38 +21,36 @@ _ATOM = "{http://www.w3.org/2005/Atom}"
 _FEED, _ENTRY, _CONTENT, _CATEGORY = (_ATOM + name for name in ("feed", "entry", "content", "category"))
 _ID, _TITLE, _UPDATED = (_ATOM + name for name in ("id", "title", "updated"))
 _REPLY = "{http://purl.org/syndication/thread/1.0}in-reply-to"
+_SOURCES: Any = etree.XPath("a:entry/a:content/@src", namespaces={"a": _ATOM[1:-1]}, smart_strings=False)
 
 
 class _Facts:
     """What a feed or an entry says of itself."""
 
     def __init__(self, element: Element) -> None:
+        # Its categories, by their names in Fedora's model.
         self.terms: dict[str, str] = {}
         self._children: dict[str, Element] = {}
+        self.entries = []
         for child in element:
             if (tag := child.tag) == _CATEGORY:
-                self.terms[child.get("scheme", "")] = child.get("term", "")
+                self.terms[child.get("scheme", "").removeprefix(MODEL)] = child.get("term", "")
+            elif tag == _ENTRY:
+                self.entries.append(child)
             else:
                 self._children[tag] = child
         self.content, self.reply = self._children.get(_CONTENT), self._children.get(_REPLY)
+        # An ID is like `info:fedora/PID/DSID/DATE`.
+        uri = self.text(_ID) if self.reply is None else self.reply.get("ref", "")
+        self.dsid = (uri.strip().removeprefix(FEDORA) + "/").split("/")[1]
 
     def text(self, tag: str) -> str:
         return (self._children[tag].text or "") if tag in self._children else ""
 
-    def term(self, name: str) -> str | None:
-        return self.terms.get(MODEL + name)
-
-    @property
-    def dsid(self) -> str:
-        """An ID is like `info:fedora/PID/DSID/DATE`."""
-        uri = self.text(_ID) if self.reply is None else self.reply.get("ref", "")
-        return [*uri.strip().removeprefix(FEDORA).split("/"), ""][1]
-
 
 def parts_of(feed: Element) -> set[str]:
     """The files beside the feed that hold its content."""
-    sources = (content.get("src", "") for entry in feed for content in entry.iterchildren(_CONTENT))
-    return {unquote(source) for source in sources if _is_part(source)}
+    return {unquote(source) for source in _SOURCES(feed) if _is_part(source)}
 
 
 def _is_part(source: str) -> bool:
@@ -68,11 +69,11 @@ def read_atom(feed: Element, now: datetime, find_content: versions.FindContent) 
     # Fedora escapes the owner twice.
     draft.say(OWNER, unescape(feed.findtext(f"{_ATOM}author/{_ATOM}name") or "", {"&quot;": '"', "&apos;": "'"}))
     for name in (STATE, CREATED):
-        draft.say(name, facts.terms.get(name))
-    for category in feed.iterchildren(_CATEGORY):
+        draft.say(name, facts.terms.get(name.removeprefix(MODEL)))
+    for category in feed.iterchildren(_CATEGORY) if "extProperty" in facts.terms else ():
         if category.get("scheme") == f"{MODEL}extProperty":
             draft.say(category.get("term", ""), category.get("label"))
-    entries = [_Facts(entry) for entry in feed.iterchildren(_ENTRY)]
+    entries = [_Facts(entry) for entry in facts.entries]
     datastreams = {entry.dsid: entry for entry in entries if entry.reply is None}
     for entry in entries:
         if entry.reply is not None or entry.content is not None:
@@ -81,26 +82,21 @@ def read_atom(feed: Element, now: datetime, find_content: versions.FindContent) 
 
 
 def _version(draft: Draft, datastream: _Facts, entry: _Facts) -> None:
-    content = entry.content
-    group = datastream.term("controlGroup") or ("X" if content is not None and len(content) else "M")
-    version = draft.version(
-        {
-            "ID": entry.dsid,
-            "STATE": datastream.term("state"),
-            "VERSIONABLE": datastream.term("versionable"),
-            "CONTROL_GROUP": group,
-        },
-        {
-            "ID": entry.text(_TITLE).strip(),
-            "CREATED": entry.text(_UPDATED),
-            "LABEL": entry.term("label"),
-            "MIMETYPE": None if content is None else content.get("type"),
-            "FORMAT_URI": entry.term("formatURI"),
-            "SIZE": entry.term("length"),
-        },
-    )
-    version.digest(entry.term("digestType"), entry.term("digest"))
-    if content is not None:
+    content, of, said = entry.content, datastream.terms.get, entry.terms.get
+    group = of("controlGroup") or ("X" if content is not None and len(content) else "M")
+    attributes = {
+        "ID": entry.text(_TITLE).strip(),
+        "LABEL": said("label", ""),
+        "MIMETYPE": "" if content is None else content.get("type", ""),
+        "FORMAT_URI": said("formatURI", ""),
+        "SIZE": said("length", ""),
+    }
+    if created := entry.text(_UPDATED):
+        attributes["CREATED"] = created
+    holder = {"ID": entry.dsid, "STATE": of("state", ""), "VERSIONABLE": of("versionable", ""), "CONTROL_GROUP": group}
+    version = draft.version(holder, attributes)
+    version.digest(said("digestType"), said("digest"))
+    if content is not None and (version.is_read or group != "X"):
         _content(version, content)
 
 

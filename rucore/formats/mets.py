@@ -13,8 +13,7 @@ _METS = "{http://www.loc.gov/METS/}"
 _ROOT, _HEADER, _FILES, _GROUP, _FILE = (_METS + name for name in ("mets", "metsHdr", "fileSec", "fileGrp", "file"))
 _WRAP, _XML, _BYTES, _LOCATION = (_METS + name for name in ("mdWrap", "xmlData", "FContent", "FLocat"))
 _INLINE = (f"{_METS}amdSec", f"{_METS}dmdSecFedora")
-# 1.0 uses the second.
-_XLINKS = ("{http://www.w3.org/1999/xlink}", "{http://www.w3.org/TR/xlink}")
+_XLINK, _OLD_XLINK = "{http://www.w3.org/1999/xlink}", "{http://www.w3.org/TR/xlink}"
 
 
 def read_mets(root: Element, now: datetime, find_content: versions.FindContent) -> FedoraObject:
@@ -34,9 +33,7 @@ def read_mets(root: Element, now: datetime, find_content: versions.FindContent) 
         elif section.tag in _INLINE:
             _inline(draft, section)
         elif section.tag == _FILES:
-            for group in (section, *section.iter(_GROUP)):
-                for file in group.iterchildren(_FILE):
-                    _file(draft, group, file)
+            _files(draft, section)
         elif section.tag == f"{_METS}behaviorSec":
             _disseminator(draft, section, root)
     return draft.read(now, find_content)
@@ -50,33 +47,46 @@ def _header(draft: Draft, header: Element) -> None:
             draft.say(OWNER, agent.findtext(f"{_METS}name"))
 
 
-def _datastream(holder: Element, group: str | None) -> dict[str, str | None]:
-    get = holder.get
-    return {"ID": get("ID"), "STATE": get("STATUS"), "VERSIONABLE": get("VERSIONABLE"), "CONTROL_GROUP": group}
+def _datastream(holder: Element, group: str) -> dict[str, str]:
+    said = _attributes(holder)
+    return said | {"STATE": said.get("STATUS", ""), "CONTROL_GROUP": group}
+
+
+def _attributes(element: Element) -> dict[str, str]:
+    """METS and FOXML mostly give them the same names."""
+    return dict(element.items())  # type: ignore[arg-type]
 
 
 def _inline(draft: Draft, section: Element) -> None:
+    datastream = _datastream(section, "X")
     for item in section:
-        for wrap in item.iterchildren(_WRAP):
-            said = {name: wrap.get(name) for name in ("LABEL", "MIMETYPE", "FORMAT_URI")}
-            version = draft.version(
-                _datastream(section, "X"), {"ID": item.get("ID"), "CREATED": item.get("CREATED"), **said}
-            )
-            version.digest(wrap.get("CHECKSUMTYPE"), wrap.get("CHECKSUM"))
-            for content in wrap.iterchildren(_XML):
-                version.xml_in(content)
+        for wrap in item:
+            if wrap.tag == _WRAP:
+                said = _attributes(wrap) | _attributes(item)
+                version = draft.version(datastream, said)
+                version.digest(said.get("CHECKSUMTYPE"), said.get("CHECKSUM"))
+                if version.is_read and len(wrap):
+                    version.xml_in(wrap[0])
+
+
+def _files(draft: Draft, group: Element) -> None:
+    for child in group:
+        if child.tag == _GROUP:
+            _files(draft, child)
+        elif child.tag == _FILE:
+            _file(draft, group, child)
 
 
 def _file(draft: Draft, group: Element, file: Element) -> None:
-    location, content = file.find(_LOCATION), file.find(_BYTES)
-    said = {name: file.get(name) for name in ("ID", "CREATED", "MIMETYPE", "SIZE", "FORMAT_URI")}
-    version = draft.version(_datastream(group, file.get("OWNERID")), said | {"LABEL": _linked(location, "title")})
-    version.digest(file.get("CHECKSUMTYPE"), file.get("CHECKSUM"))
+    said, inside = _attributes(file), {child.tag: child for child in file}
+    location, content = inside.get(_LOCATION), inside.get(_BYTES)
+    version = draft.version(_datastream(group, said.get("OWNERID", "")), said | {"LABEL": _linked(location, "title")})
+    version.digest(said.get("CHECKSUMTYPE"), said.get("CHECKSUM"))
     if content is None:
         version.location(_linked(location, "href"))
     elif (inner := content.find(_XML)) is not None:
         version.xml_in(inner)
-    else:
+    elif version.is_read:
         version.base64("".join(map(str, content.itertext())))
 
 
@@ -93,7 +103,7 @@ def _disseminator(draft: Draft, section: Element, root: Element) -> None:
 
 
 def _linked(element: Element | None, name: str) -> str:
-    return "" if element is None else "".join(element.get(xlink + name, "") for xlink in _XLINKS)
+    return "" if element is None else element.get(_XLINK + name) or element.get(_OLD_XLINK + name, "")
 
 
 class Sieve(versions.Sieve):

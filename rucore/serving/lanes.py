@@ -44,10 +44,10 @@ SHARES = {
 THREADS = sum(share.at_work + share.waiting for share in SHARES.values()) + 8
 
 _BY_PATH = {
-    "query": re.compile(r"/(api/sparql|fedora/risearch|query/)"),
+    "query": re.compile(r"/(api/sparql|fedora/risearch|query/|oai/?$)"),
     "download": re.compile(r"/(transfer|health)/export/"),
     # These are posted, but write nothing to the store.
-    "read": re.compile(r"/(login/|logout/|oai/?$|transfer/jobs/\d+/cancel/)"),
+    "read": re.compile(r"/(login/|logout/|transfer/jobs/\d+/cancel/)"),
 }
 _READING = ("GET", "HEAD", "OPTIONS")
 # Over in a moment, and too frequent to spend a query on naming each.

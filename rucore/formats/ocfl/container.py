@@ -107,7 +107,8 @@ class Container:
             for t in candidates
             if isinstance(t.object, Literal) and not any(t.object[1:]) and t.predicate not in named
         ]
-        properties = tuple((t.predicate, rules.check_text(_text(t), "A property")) for t in extra if t in now)
+        properties = tuple((t.predicate, _text(t)) for t in extra if t in now)
+        rules.check_text("".join(map("".join, properties)), "A property of this OCFL object")
         found = found._replace(record=found.record._replace(properties=properties))
         now, then = ({t: None for t in each if t not in extra} for each in (now, then))
         removed, added = then.keys() - now.keys(), [t for t in now if t not in then and t not in has]

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from rucore.errors import Refusal, quoted
+from rucore.errors import quoted
 from rucore.formats.foxml import FedoraObject, Note
-from rucore.formats.foxml.drafts import Draft
+from rucore.formats.foxml.drafts import Draft, given
 from rucore.formats.foxml.reader import MODIFIED, STATE
 from rucore.formats.namespaces import MODEL
 from rucore.formats.ntriples import UriTriple
@@ -14,6 +14,7 @@ from rucore.formats.ocfl import container, layout
 from rucore.formats.ocfl.inventory import Inventory
 from rucore.formats.ocfl.layout import CONTAINER, File
 from rucore.formats.records import PARTIAL, Record, label_from
+from rucore.formats.rules import check_text
 from rucore.formats.triples import Literal
 
 ORIGIN = "ocfl"
@@ -28,6 +29,7 @@ _DESCRIBING = {
     *(_TITLE, _STATE, _FORMAT, _SIZE, _MEDIA_TYPE),
     *("http://purl.org/dc/terms/identifier", "http://www.loc.gov/premis/rdf/v1#hasMessageDigest"),
 }
+_WHAT = "This OCFL object's description"
 _GROUPS = {"proxy": "E", "redirect": "R"}
 
 
@@ -51,10 +53,7 @@ def read_ocfl(pid: str, inventory: Inventory, apart: Sequence[Inventory], now: d
         if (last := _last_with_content(other)) is not None:
             streams |= _datastreams(other, last if is_deleted else len(other.states) - 1, is_root=True)
     said = container.Container(pid, inventory, version)
-    try:
-        found = _draft(pid, said, streams, is_deleted).read(now, lambda dsid: _content(streams, dsid))
-    except ValueError:
-        raise Refusal("invalid", "This OCFL object's description has characters that XML cannot hold.") from None
+    found = _draft(pid, said, streams, is_deleted).read(now, lambda dsid: _content(streams, dsid))
     inner = [t for stream in streams.values() for t in stream.description if t[1] not in _DESCRIBING]
     found = said.reconciled(found, {dsid: stream.file for dsid, stream in streams.items()}, inner)
     notes = [
@@ -106,7 +105,7 @@ def _draft(pid: str, said: container.Container, streams: dict[str, _Datastream],
     properties = {f"{MODEL}createdDate": _text(headers, "createdDate") or inventory.dates[0]}
     properties |= {MODIFIED: _text(headers, "lastModifiedDate") or inventory.dates[-1]} | said.properties
     for name, value in (properties | ({STATE: "Deleted"} if is_deleted or headers.get("deleted") else {})).items():
-        draft.say(name, value)
+        draft.say(name, check_text(value, _WHAT))
     for dsid, stream in sorted(streams.items()):
         _describe(draft, dsid, stream)
     return draft
@@ -117,19 +116,12 @@ def _describe(draft: Draft, dsid: str, stream: _Datastream) -> None:
     headers = file.headers()
     group = _GROUPS.get(_text(headers, "externalHandling"), "X" if dsid in container.DOCUMENTS else "M")
     size = str(headers.get("contentSize", facts.get(_SIZE, "")))
-    version = draft.version(
-        {"ID": dsid, "STATE": facts.get(_STATE), "CONTROL_GROUP": group},
-        {
-            "CREATED": _text(headers, "lastModifiedDate")
-            or facts.get(_DATE)
-            or file.inventory.dates[file.written_in()],
-            "LABEL": facts.get(_TITLE),
-            "MIMETYPE": _text(headers, "mimeType") or facts.get(_MEDIA_TYPE),
-            "FORMAT_URI": facts.get(_FORMAT),
-            "SIZE": size,
-        },
-    )
-    if address := _text(headers, "externalUrl"):
+    date = _text(headers, "lastModifiedDate") or facts.get(_DATE) or file.inventory.dates[file.written_in()]
+    kind, address = _text(headers, "mimeType") or facts.get(_MEDIA_TYPE), _text(headers, "externalUrl")
+    said = given({"CREATED": date, "LABEL": facts.get(_TITLE), "MIMETYPE": kind, "FORMAT_URI": facts.get(_FORMAT)})
+    check_text("".join([dsid, address, *said.values()]), _WHAT)
+    version = draft.version({"ID": dsid, "STATE": facts.get(_STATE, ""), "CONTROL_GROUP": group}, said | {"SIZE": size})
+    if address:
         version.location(address)
     else:
         version.part(dsid)

@@ -1,5 +1,6 @@
 """METS, Atom, Atom zip and bags give what the same object's FOXML gives. OCFL's own cases are in a file beside this."""
 
+import json
 from datetime import UTC, datetime
 
 import pytest
@@ -182,3 +183,17 @@ def test_an_export_does_not_take_mets_for_an_original_that_it_can_mend(db, tmp_p
     run("export", tmp_path / "out", "--format", "foxml", "--source", tmp_path / "in", "--without-content")
     [copy] = (tmp_path / "out").rglob("*.xml")
     assert b"foxml:digitalObject" in copy.read_bytes()
+
+
+def test_an_old_mets_object_keeps_its_type_and_its_disseminator(tmp_path):
+    old = """<mets xmlns="http://www.loc.gov/METS/" xmlns:x="http://www.w3.org/TR/xlink"
+    OBJID="lib:7" TYPE="FedoraObject">
+    <structMap ID="S1"><div TYPE="lib:mech"><div TYPE="KEY"><fptr FILEID="DS1"/></div></div></structMap>
+    <behaviorSec ID="DISS1" STATUS="I"><serviceBinding ID="DISS1.0" STRUCTID="S1" BTYPE="lib:def">
+    <serviceBindMD x:href="lib:mech"/></serviceBinding></behaviorSec></mets>"""
+    record = read(write(tmp_path, {"old.xml": old}))["lib:7"].object.record
+    assert [value for _, value in record.properties] == ["FedoraObject", "info:fedora/lib:mech"]
+    assert json.loads(record.texts[0].text) == [
+        ["uses", "lib:def", "lib:mech", "Inactive", ""],
+        ["binds", "lib:def", "KEY", "DS1"],
+    ]
