@@ -1,5 +1,6 @@
 """The SQL that SQLite and PostgreSQL spell, or plan, differently."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -40,6 +41,20 @@ def position_in(text: str, part: str) -> str:
 def joined(column: str, separator: str) -> str:
     """An aggregate of a group's texts."""
     return f"{'string_agg' if sql.is_postgres() else 'group_concat'}({column}, {separator})"
+
+
+def fits(text: str, pattern: Sequence[str | set[str]]) -> tuple[str, str]:
+    """A test of a whole text, and its parameter. The pattern has `*`, `?`, and sets of the letters that may stand."""
+    postgres = sql.is_postgres()
+    parts = []
+    for part in pattern:
+        if isinstance(part, str):
+            parts.append({"*": ".*", "?": "."}[part] if postgres else part)
+        elif len(part) > 1 or (not postgres and part <= {*"*?["}):
+            parts.append(f"[{''.join(sorted(part))}]")
+        else:
+            parts.append(re.escape(min(part)) if postgres else min(part))
+    return (f"({text}) ~ %s", f"^{''.join(parts)}$") if postgres else (f"({text}) GLOB %s", "".join(parts))
 
 
 def delete_matching(table: str, columns: Sequence[str], keys: Sequence[Sequence[object]]) -> None:
