@@ -11,12 +11,12 @@ from relationships.transfer.export.selection import chosen_statements
 from rucore.database.snapshots import snapshot
 from rucore.formats.identifiers import written
 from rucore.formats.namespaces import XSD
+from rucore.formats.sheets.sheet_layout import COLUMNS
 from rucore.formats.sheets.sheet_writer import sheet_chunks
 from rucore.formats.triples import Literal, Triple
 from rucore.objects import storage
 
 HEADER = ("pid", "label", "relationship", "related", "related_label", "literal", "datatype", "language")
-TEMPLATE_HEADER = ("pid", "relationship", "related", "action", "new_relationship", "literal", "datatype", "language")
 
 # Labels are only for the eye, so a very long one is cut to what any cell can hold.
 _LONGEST_LABEL = 5_000
@@ -29,7 +29,7 @@ def export_sheet(registry: Registry, format: str, chosen: PairFilter) -> Iterato
 
 
 def template(format: str) -> Iterator[bytes]:
-    return sheet_chunks(format, TEMPLATE_HEADER, [])
+    return sheet_chunks(format, COLUMNS, [])
 
 
 def _rows(registry: Registry, chosen: PairFilter) -> Iterator[tuple[str, ...]]:
