@@ -14,11 +14,6 @@ from rucore.access.actors import RIGHTS, Actor
 class Job(models.Model):
     """One run of long work. The jobs that wait, in the order of their numbers, are the queue."""
 
-    class Kind(models.TextChoices):
-        SHEET = "sheet"
-        INGEST = "ingest"
-        REPAIR = "repair"
-
     class State(models.TextChoices):
         WAITING = "waiting"
         RUNNING = "running"

@@ -74,7 +74,3 @@ def _having(jobs: QuerySet[Job], options: dict[str, Any]) -> Job | None:
 def _by(actor: Actor) -> dict[str, Any]:
     authority = {"kind": actor.kind, "rights": sorted(actor.rights), "within": actor.within}
     return {"actor": actor.name, "authority": authority}
-
-
-def enqueue(job: Job) -> None:
-    """Nothing to do: a job waits in the queue from the moment that it is saved."""

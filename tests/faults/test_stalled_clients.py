@@ -4,6 +4,8 @@ import socket
 from http.client import HTTPResponse
 from urllib.parse import urlsplit
 
+from rucore.serving.clients import has_gone
+
 
 def test_a_stalled_client_is_dropped(site):
     site.env["RUCORE_MAX_STALL_SECONDS"] = "1"
@@ -17,3 +19,13 @@ def test_a_stalled_client_is_dropped(site):
             answer.begin()
             assert (answer.status, b"RUCORE_MAX_STALL_SECONDS" in answer.read()) == (400, True)
     assert "Traceback" not in site.log
+
+
+def test_a_client_has_gone_only_once_it_closes(rf):
+    ours, theirs = socket.socketpair()
+    request = rf.get("/", **{"gunicorn.socket": ours})
+    with ours, theirs:
+        theirs.sendall(b"G")
+        assert (has_gone(request), ours.recv(1), has_gone(request)) == (False, b"G", False)
+        theirs.close()
+        assert has_gone(request)

@@ -11,7 +11,7 @@ import pytest
 
 from tests.operations.kept_stores import ANSWERS, BACKUP, DATABASE, FOLDER, KEY
 from tests.operations.samples import as_users_see_it
-from tests.sites import Site
+from tests.sites import Site, wait_for
 
 RELEASES = pytest.mark.parametrize("kept", sorted(FOLDER.iterdir()), ids=lambda folder: folder.name)
 
@@ -54,6 +54,27 @@ def test_the_embedded_database_of_each_release_opens(make_site, kept):
     site.database_path.write_bytes(gzip.decompress((kept / DATABASE).read_bytes()))
     assert_works_as_before(site, kept)
     assert columns_and_indexes(site) == columns_and_indexes(new), "a migration was edited, and not added"
+
+
+def test_a_job_that_the_first_release_queued_still_runs(make_site):
+    site = make_site(on_postgres=False)
+    site.database_path.write_bytes(gzip.decompress((FOLDER / "0.1.0" / DATABASE).read_bytes()))
+    with closing(sqlite3.connect(site.database_path, isolation_level=None)) as database:
+        database.execute(
+            "INSERT INTO job (kind, dry_run, options, title, upload, actor, task_id, state, created, interruptions, "
+            "outcome, report, cancel_asked) "
+            "VALUES ('sheet', 0, '{}', 'a.csv', ?, 'ann', 'x', 'waiting', ?, 0, '', '{}', 0)",
+            ["a" * 32, "2026-01-01 00:00:00"],
+        )
+        sheet = b"pid,relationship,related\nkept:film,hasEquivalent,https://example.org/film\n"
+        database.execute(
+            "INSERT INTO upload_part (upload, number, file_number, file_name, data) VALUES (?, 0, 0, 'a.csv', ?)",
+            ["a" * 32, sheet],
+        )
+        site.start()
+        outcome = "SELECT outcome FROM job WHERE title = 'a.csv' AND finished IS NOT NULL"
+        assert wait_for(lambda: database.execute(outcome).fetchall()) == [("1 row done.",)]
+        assert database.execute("SELECT 1 FROM sqlite_master WHERE name LIKE 'django_tasks%'").fetchall() == []
 
 
 @RELEASES

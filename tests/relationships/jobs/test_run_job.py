@@ -14,6 +14,7 @@ from relationships.jobs.models import Job, JobProblem, UploadPart
 from relationships.transfer.sheets import applying
 from relationships.transfer.sheets import job as sheet_job
 from rucore.access.actors import Actor
+from rucore.access.models import Person
 from rucore.database.troubles import write_wait_ran_out
 from tests.relationships.transfer.sheets.sheets import csv, finish, page_of, run_again, upload
 
@@ -155,3 +156,10 @@ def test_an_app_declares_its_own_kind_which_runs_with_the_rights_of_whoever_star
     job, clicked_twice = (queue.start(actor, "greet", "Say hello", {"words": ("Hello",)}) for _ in range(2))
     assert (finish(job).outcome, clicked_twice) == (f"Hello {actor}", job)
     assert "<h1>Say hello</h1>" in page_of(manager, job)
+
+
+def test_someone_limited_to_collections_cancels_only_their_own_jobs(signed_in, job):
+    other = signed_in("admin")
+    Person.objects.update(within="t:a")
+    assert "Cancel the job" not in page_of(other, job)
+    assert (other.post(f"{job.get_absolute_url()}cancel/").status_code, finish(job).state) == (403, "done")
