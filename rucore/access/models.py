@@ -34,11 +34,11 @@ class Person(AbstractBaseUser):
     def get_session_auth_hash(self) -> str:
         return super().get_session_auth_hash() + (f"-{self.shut_outs}" if self.shut_outs else "")
 
-    def check_password(self, raw_password: str) -> bool:
+    def check_password(self, raw_password: str | None) -> bool:
         """As Django's, except that a hash of an older strength is renewed only if that means no wait."""
         right, outdated = verify_password(raw_password, self.password)
         if right and outdated:
-            renewal = [make_password(raw_password), self.pk, self.password]
+            renewal = (make_password(raw_password), self.pk, self.password)
             if dialects.write_unless_busy("UPDATE person SET password = %s WHERE id = %s AND password = %s", renewal):
                 self.password = renewal[0]
         return right

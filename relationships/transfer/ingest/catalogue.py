@@ -187,7 +187,7 @@ class Catalogue(ExitStack):
         with member.open() as stream:
             chunk = stream.read(HEAD_BYTES)
             named = content or recognition.is_named_as_archive(name) or recognition.is_named_as_object(name)
-            named = named or recognition.may_be_part(name) or recognition.unread_format(name, chunk)
+            named = named or recognition.may_be_part(name) or bool(recognition.unread_format(name, chunk))
             if not named and recognition.kind_of(chunk) in (None, "other"):
                 return None
             while chunk:

@@ -50,7 +50,7 @@ class SignInView(LoginView):
     template_name = "access/login.html"
     form_class = SignInForm
 
-    def get_redirect_url(self) -> str:
+    def get_redirect_url(self, request: object = None) -> str:
         return way_back(self.request, self.request.POST.get("next", self.request.GET.get("next", "")))
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

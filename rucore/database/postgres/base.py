@@ -47,8 +47,9 @@ class DatabaseWrapper(base.DatabaseWrapper):
     def holder(self) -> Holder | None:
         with self.cursor() as cursor:
             cursor.execute(_HOLDER)
-            name, seconds = cursor.fetchone() or (None, None)
-        return seconds and Holder(name.removeprefix(_OURS) if name.startswith(_OURS) else "", float(seconds))
+            name, seconds = cursor.fetchone() or ("", None)
+        name = name.removeprefix(_OURS) if name.startswith(_OURS) else ""
+        return None if seconds is None else Holder(name, float(seconds))
 
     def _set(self, name: str, value: str) -> None:
         """Now, and whenever it connects again."""
