@@ -11,12 +11,8 @@ from rucore.errors import Refusal
 from rucore.formats.kept import ANNOTATION
 from rucore.objects import storage
 
-
-class Item(NamedTuple):
-    resource: str
-    pid: str
-    # The settled annotation.
-    text: str
+# A resource, the PID of an annotation of it, and that annotation as it is settled.
+Item = tuple[str, str, str]
 
 
 class Listing(NamedTuple):
@@ -75,10 +71,10 @@ def _moment(text: str) -> datetime | str:
 
 
 def _items(rows: list[tuple[Any, ...]]) -> list[Item]:
-    others = storage.load(row[1] for row in rows if row[2] is None)
+    others = storage.load([pid for _, pid, text, _ in rows if text is None])
     return [
-        Item(resource, pid, text or records.dumps(records.annotation_of(others[pid], resource)))
-        for resource, pid, text, *_ in rows
+        (resource, pid, text or records.dumps(records.annotation_of(others[pid], resource)))
+        for resource, pid, text, _ in rows
     ]
 
 

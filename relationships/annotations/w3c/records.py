@@ -12,6 +12,7 @@ from rucore.errors import Refusal
 from rucore.formats import rules
 from rucore.formats.identifiers import uri_of
 from rucore.formats.kept import ANNOTATION
+from rucore.formats.namespaces import FEDORA
 from rucore.formats.records import DcValue, Record, timestamp
 from rucore.formats.triples import Literal
 
@@ -19,6 +20,7 @@ from rucore.formats.triples import Literal
 CLIENT_ID = "dcterms:identifier"
 # Even if every letter is an emoji, this is within Fedora's limit.
 _LONGEST_LABEL = 120
+_AROUND_PID = len(f'{{"id":"{FEDORA}"')
 _UUID = re.compile("#?([0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12})")
 
 
@@ -47,7 +49,7 @@ def add_origins(annotation: Json, uris: list[str]) -> None:
 
 def served(text: str, pid: str, address: str) -> str:
     """A settled annotation's text, with its address here as its id."""
-    return f'{{"id":"{address}"{text[len(uri_of(pid)) + 8 :]}'
+    return f'{{"id":"{address}"{text[_AROUND_PID + len(pid) :]}'
 
 
 def kept_in(text: str | None, pid: str) -> Json | None:
