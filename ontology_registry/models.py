@@ -9,7 +9,7 @@ FLAG_MEANINGS = {
     "stored": "The statement is written on the object. If off, it is only read off its inverse.",
     "membership": "The object is a member of the related object, which makes that a collection.",
     "hierarchical": "The object lies below the related object, and loops are refused.",
-    "absent_ok": "The related object is often kept elsewhere, as a user is, so Health does not miss it.",
+    "absent_ok": "The related object may be kept elsewhere, as a user is: it need not be here, and is not missed.",
 }
 FLAGS = tuple(FLAG_MEANINGS)
 # As the specification's table writes them: FollowGet.

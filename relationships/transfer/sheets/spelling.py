@@ -88,13 +88,14 @@ class Speller:
         return bool(pid and naming.is_node(text) and self._edit.summary(pid))
 
     def _stands(self, row: Row) -> bool:
-        """Whether the row as written names a link that exists, or a content model, which may be absent."""
+        """Whether the row as written names a link that exists, or an object that need not be here."""
         if self._reader.is_placement(row):
             return False
         request = self._reader.read(row)
         removes = request.operation.action == "delete" and not naming.is_outside_target(as_written(row.related))
-        is_model = request.operation.predicate.startswith(MODEL)
-        return removes or is_model or any(links.exists(self._edit, link) for link in request.spellings)
+        term = self._edit.registry.by_uri.get(request.operation.predicate)
+        may_be_absent = bool(term and (term.absent_ok or term.uri.startswith(MODEL)))
+        return removes or may_be_absent or any(links.exists(self._edit, link) for link in request.spellings)
 
     def _read_as(self, text: str, pid: str, doubts: list[str]) -> str:
         if naming.is_address(text):

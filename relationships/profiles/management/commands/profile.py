@@ -35,6 +35,13 @@ class Command(StoreCommand):
         export = actions.add_parser("export", help="write this store's registry as a profile")
         export.add_argument("out", metavar="OUT", help="TOML, or JSON if it ends in .json; - is standard output")
 
+    def execute(self, *args: Any, **options: Any) -> Any:
+        self.needs_store = options["action"] != "list"
+        if options.get("detected"):
+            # Unlike plain `apply`, this is no first step that may make a store: there would be nothing to detect.
+            options["action"] = "apply --detected"
+        return super().execute(*args, **options)
+
     def handle(self, *args: Any, action: str, **options: Any) -> None:
         if action == "list":
             for profile in shipped().values():
