@@ -48,6 +48,11 @@ class Report(ProblemLog):
         self.changes: list[int] = []
         self.dry_run = self.cancelled = False
 
+    def start_over(self) -> None:
+        """Forget what reading the files has found, before anything is saved."""
+        self.errors = self.warnings = self.unchanged = self.passed_over = 0
+        self._log.truncate(self._log.seek(0))
+
     def figures(self) -> dict[str, Any]:
         names = ("created", "updated", "unchanged", "passed_over", "changes")
         return {name: getattr(self, name) for name in names}

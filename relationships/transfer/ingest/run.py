@@ -1,17 +1,16 @@
 """Loading files into the store."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from datetime import UTC, datetime
-from itertools import chain, islice
 from pathlib import Path
 
 from relationships.store import planner
 from relationships.transfer.ingest import bare_rels, read_ahead
 from relationships.transfer.ingest.reading import Batch, Found
 from relationships.transfer.ingest.report import Problem, Report
-from relationships.writes import restating
+from relationships.writes import drafts, restating
 from relationships.writes.edit import Edit, editing
 from rucore.access.actors import Actor
 from rucore.formats.foxml import FedoraObject
@@ -48,17 +47,17 @@ def ingest(
     now = datetime.fromisoformat(datetime.now(UTC).isoformat(timespec="milliseconds"))
     sources = [(path, (names or {}).get(path, str(path))) for path in paths]
 
-    def watched(batches: Iterator[Batch]) -> Iterator[Batch]:
-        for batch in batches:
-            if cancelled():
-                raise _Cancelled
-            yield batch
-            progress(batch.done, batch.total)
-
-    loader = _Loader(report, actor, note, now)
-    try:
+    def watched() -> Generator[Batch, None, None]:
         with closing(read_ahead.batches(sources, now)) as batches:
-            (loader.update_all if update else loader.add_new)(watched(batches))
+            for batch in batches:
+                if cancelled():
+                    raise _Cancelled
+                yield batch
+                progress(batch.done, batch.total)
+
+    loader = _Loader(report, actor, note, now, watched)
+    try:
+        (loader.update_all if update else loader.add_new)()
     except _Cancelled:
         report.cancelled = True
     if not dry_run and report.created + report.updated >= _LARGE_LOAD:
@@ -67,24 +66,31 @@ def ingest(
 
 
 class _Loader:
-    def __init__(self, report: Report, actor: Actor, note: str, now: datetime) -> None:
-        self.report, self.actor, self.note, self.now = report, actor, note, now
+    def __init__(
+        self, report: Report, actor: Actor, note: str, now: datetime, read: Callable[[], Generator[Batch, None, None]]
+    ) -> None:
+        self.report, self.actor, self.note, self.now, self.read = report, actor, note, now, read
 
-    def add_new(self, batches: Iterator[Batch]) -> None:
-        for group in self._objects_in(batches):
-            with editing(self.actor, "ingest", self.note, dry_run=self.report.dry_run) as edit:
-                outcomes = self._take(edit, group, update=False)
-            self._count(outcomes, edit)
+    def add_new(self) -> None:
+        with closing(self.read()) as batches:
+            for group in self._objects_in(batches):
+                with editing(self.actor, "ingest", self.note, dry_run=self.report.dry_run) as edit:
+                    outcomes = self._take(edit, group, update=False)
+                self._count(outcomes, edit)
 
-    def update_all(self, batches: Iterator[Batch]) -> None:
-        outcomes: Counter[str] = Counter()
-        groups = self._objects_in(batches)
-        # Other writes need not wait while files are listed and unpacked.
-        first = list(islice(groups, 1))
-        with editing(self.actor, "ingest", self.note, dry_run=self.report.dry_run) as edit:
-            for group in chain(first, groups):
-                outcomes += self._take(edit, group, update=True)
-                edit.flush()
+    def update_all(self) -> None:
+        def work(edit: Edit) -> Counter[str]:
+            """If another change overtakes it, the files are read again."""
+            self.report.start_over()
+            outcomes: Counter[str] = Counter()
+            with closing(self.read()) as batches:
+                for group in self._objects_in(batches):
+                    edit.watch([found.object.record.pid for found in group])
+                    outcomes += self._take(edit, group, update=True)
+                    edit.flush()
+            return outcomes
+
+        edit, outcomes = drafts.carry_out(self.actor, "ingest", work, note=self.note, dry_run=self.report.dry_run)
         self._count(outcomes, edit)
 
     def _objects_in(self, batches: Iterator[Batch]) -> Iterator[list[Found]]:

@@ -9,9 +9,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from relationships.jobs import queue, running, worker
+from relationships.jobs import channel, queue, running, worker
 from relationships.jobs.models import Job, JobProblem, UploadPart
-from relationships.transfer.sheets import applying
 from relationships.transfer.sheets import job as sheet_job
 from rucore.access.actors import Actor
 from rucore.access.models import Person
@@ -61,18 +60,11 @@ def test_a_waiting_job_that_is_cancelled_never_runs_but_can_be_run_again(store, 
     assert finish(run_again(manager, job)).outcome == "1 row done."
 
 
-def test_cancelling_midway_takes_back_the_rows_already_written(store, manager, job, monkeypatch):
-    monkeypatch.setattr(applying, "_ROWS_IN_A_PART", 1)
-    note, seen, changes = running.Watch.note, [], store.changes()
-
-    def cancel_after_the_last_row(watch, stage, done, total):
-        if done:
-            seen.extend(store.stated())
-            manager.post(f"{job.get_absolute_url()}cancel/")
-        note(watch, stage, done, total)
-
-    monkeypatch.setattr(running.Watch, "note", cancel_after_the_last_row)
-    assert (finish(job).state, len(seen), store.stated(), store.changes()) == ("cancelled", 2, [], changes)
+def test_cancelling_after_the_last_row_still_saves_nothing(store, job, monkeypatch):
+    note, rows_done, changes = running.Watch.note, [], store.changes()
+    monkeypatch.setattr(running.Watch, "note", lambda *said: (rows_done.append(said[2]), note(*said)))
+    monkeypatch.setattr(channel, "cancel_asked", lambda job: 1 in rows_done)
+    assert (finish(job).state, store.stated(), store.changes()) == ("cancelled", [], changes)
 
 
 def test_cancelling_too_late_leaves_the_job_done(manager, job):

@@ -6,7 +6,7 @@ from rucore.terminal.commands import StoreCommand
 
 
 class Command(StoreCommand):
-    help = "Run the jobs that are started from the Import and export page. `serve` keeps one of these running."
+    help = "Run the jobs that are started from pages. `serve` keeps one of these running."
 
     def handle(self, *args: Any, **options: Any) -> None:
         # Stopping at once is safe: an open transaction is rolled back, and the next worker starts the job again.

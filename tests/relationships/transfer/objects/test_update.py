@@ -1,9 +1,10 @@
 import pytest
 
 from relationships.transfer.ingest import reading
-from relationships.writes.edit import editing
+from relationships.writes.edit import Edit, editing
 from relationships.writes.undo import undo
 from rucore.objects import storage
+from tests.relationships.transfer.objects import twins
 from tests.relationships.transfer.objects.commands import counts, everything, ingest, problems, write
 from tests.rucore.formats.samples import binary, datastream, dc, foxml, inline, linked, located, rels
 from tests.stores import TESTER
@@ -106,3 +107,18 @@ def test_a_dry_run_of_an_update_counts_and_saves_nothing(store, load):
 
     assert counts(report) == (1, 1, 0)
     assert (store.stated(), store.changes()) == (["a hasPart b"], 1)
+
+
+def test_an_update_that_is_overtaken_starts_again_and_reports_each_thing_once(store, tmp_path, monkeypatch):
+    ingest(write(tmp_path, {"a.rdf": twins.OLD}))
+    take_lock, rivals = Edit.take_lock, ["lib:7 isPartOf lib:late"]
+
+    def after_a_rival(edit):
+        if rivals:
+            store.state(rivals.pop())
+        return take_lock(edit)
+
+    monkeypatch.setattr(Edit, "take_lock", after_a_rival)
+    report = ingest(write(tmp_path, {"a.rdf": twins.NEW, "bad.xml": "", "note.txt": "x"}), "--update")
+    assert (counts(report), len(report["problems"]), report["passed_over"]) == ((0, 1, 0), 1, 1)
+    assert store.stated() == ["lib:7 isMemberOf lib:maps", "lib:7 isMemberOf lib:atlas"]
