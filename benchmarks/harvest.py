@@ -8,12 +8,13 @@ from functools import partial
 from itertools import count
 from unittest.mock import patch
 
-from django.test import Client
+from django.test import RequestFactory
 
 from benchmarks.harness.bench import Bench
 from benchmarks.harness.library import LARGE, ROOT, SMALL, member
 from benchmarks.harness.stores import ACTOR
 from benchmarks.harness.timing import Case, Result, compare
+from relationships.oai.api.harvest import harvest
 from relationships.oai.catching_up import catch_up
 from relationships.oai.config import feed
 from relationships.writes.edit import editing
@@ -42,7 +43,7 @@ def run(bench: Bench) -> Iterator[Result]:
 
 
 def _ask(verb: str, arguments: dict[str, str]) -> None:
-    text = Client().get("/oai", {"verb": verb, "metadataPrefix": "oai_dc"} | arguments).text
+    text = harvest(RequestFactory().get("/oai", {"verb": verb, "metadataPrefix": "oai_dc"} | arguments)).text
     if "<header>" not in text:
         raise RuntimeError(f"The harvest has no records: {text[:2000]}")
 

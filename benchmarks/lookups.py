@@ -8,6 +8,7 @@ from benchmarks.harness.bench import Bench
 from benchmarks.harness.lookups import GROWING, STEADY, add_needles
 from benchmarks.harness.oxigraph import against, copy_of_graph
 from benchmarks.harness.site_queries import OBJECTS, add_islandora_statements, answer
+from benchmarks.harness.stores import Store
 from benchmarks.harness.timing import Case, Result, compare
 from relationships.resource_index.languages.choosing import read_from_program
 
@@ -19,7 +20,7 @@ _WITH_COUNTS = """select $s $label
 
 
 def run(bench: Bench) -> Iterator[Result]:
-    stores = []
+    stores: list[Store] = []
     for size in (OBJECTS // 10, OBJECTS):
         stores.insert(0, bench.copy_of_library(size))
         add_needles()

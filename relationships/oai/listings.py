@@ -31,7 +31,7 @@ def header(identifier: str) -> Header | None:
 
 def _headers(rows: list[tuple[str, int, str, bool]]) -> list[Header]:
     """A deleted record names the sets that it left at that time."""
-    sets = defaultdict(list)
+    sets: dict[tuple[str, int, bool], list[str]] = defaultdict(list)
     for chunk in sql.chunks(identifier for identifier, *_ in rows):
         asked = f"SELECT identifier, stamp, deleted, set_spec FROM oai_listing WHERE identifier IN ({sql.marks(chunk)})"
         for identifier, stamp, deleted, spec in sql.rows(asked, chunk):

@@ -49,7 +49,7 @@ def harvest(request: HttpRequest) -> HttpResponse:
 
 
 def _given(request: HttpRequest) -> dict[str, list[str]]:
-    given = defaultdict(list)
+    given: dict[str, list[str]] = defaultdict(list)
     try:
         is_form = request.content_type == "application/x-www-form-urlencoded"
         sources = [request.GET, form_of(request)] if is_form else [request.GET]

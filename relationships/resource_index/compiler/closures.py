@@ -7,6 +7,7 @@ from relationships.resource_index.compiler.blocks import Bindings, Block, Column
 from relationships.resource_index.compiler.context import Compiler
 from relationships.resource_index.compiler.dialects import Unsupported
 from relationships.resource_index.compiler.identity import same
+from relationships.resource_index.compiler.logic import FALSE
 from relationships.resource_index.compiler.values import Value
 
 # Each level repeats the SQL of those inside it.
@@ -22,7 +23,9 @@ def closure_block(compiler: Compiler, path: a.Closure, given: Bindings) -> Block
     if start is None:
         assert isinstance(path.start, Var)
         block = compiler.block(path.starts(path.start), {})
-        found = closure_block(compiler, path, block.bound) if block.bound else block
+        if not block.bound:
+            return Block([], [FALSE])
+        found = closure_block(compiler, path, block.bound)
         return Block(block.tables + found.tables, block.conditions + found.conditions, found.values)
     block = _reached(compiler, path, start)
     reached = block.values.pop(path.target.name)

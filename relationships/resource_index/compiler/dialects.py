@@ -1,9 +1,12 @@
 """Where the SQL of the two databases differs."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
+from typing import NamedTuple
 
+from relationships.resource_index.compiler.logic import among
 from relationships.resource_index.datatypes import regexes, xsd
 from relationships.resource_index.datatypes.regexes import Phrase
 from rucore.objects.indexes import INDEXED_CHARACTERS
@@ -13,6 +16,18 @@ MOMENT_PARTS = ("YEAR", "MONTH", "DAY", "HOURS", "MINUTES")
 
 class Unsupported(Exception):
     """This part of a query cannot be one SQL query, so the fallback takes it apart."""
+
+
+class Indexed(NamedTuple):
+    """A column of a query's row, whose beginning is indexed as `rucore.objects.indexes` has it."""
+
+    table: str
+    row: str
+    name: str
+
+    @property
+    def sql(self) -> str:
+        return f"{self.row}.{self.name}"
 
 
 class Dialect(ABC):
@@ -33,12 +48,16 @@ class Dialect(ABC):
         """Text that compares by code point, whatever the database's locale."""
         return text
 
-    def beginning(self, text: str) -> str:
-        """What the indexes of `rucore.objects.indexes` hold of a text."""
-        return self.bytewise(f"substr({text}, 1, {INDEXED_CHARACTERS})")
+    def begins_as(self, column: Indexed, texts: Sequence[str]) -> str:
+        """A test, which the column's index serves, that it begins as one of these texts does."""
+        return self._begins_as(column.sql, texts)
+
+    def _begins_as(self, column: str, texts: Sequence[str]) -> str:
+        ours, *theirs = (self.bytewise(f"substr({text}, 1, {INDEXED_CHARACTERS})") for text in (column, *texts))
+        return among(ours, theirs)
 
     def apart(self, column: str) -> str:
-        """The column, for a test that must be kept apart from a test of its `beginning`."""
+        """The column, for a test that should be left to `begins_as` to narrow."""
         return column
 
     def any_in_group(self, value: str) -> str:
@@ -126,8 +145,14 @@ class Sqlite(Dialect):
     def position(self, text: str, part: str) -> str:
         return f"instr({text}, {part})"
 
+    def begins_as(self, column: Indexed, texts: Sequence[str]) -> str:
+        # In a join, SQLite 3.38 to 3.40 may put a Bloom filter before an index on an expression, and lose rows by it.
+        alone = f"{column.row}_alone"
+        found = f"SELECT id FROM {column.table} {alone} WHERE {self._begins_as(f'{alone}.{column.name}', texts)}"
+        return f"{column.row}.id IN ({found})"
+
     def apart(self, column: str) -> str:
-        # SQLite would put the constant in the column's place in the other test, which no index would then serve.
+        # Or SQLite might read the whole table to make an index of its own.
         return f"+{column}"
 
     def lateral(self, select: str, alias: str, width: int) -> tuple[str, list[str], str]:
@@ -235,10 +260,12 @@ class Postgres(Dialect):
         return self._read(xsd.NUMERAL, text, "NUMERIC")
 
     def moment(self, text: str) -> str:
-        return self._read(xsd.MOMENT, text, "TIMESTAMPTZ")
+        # A match takes as long as its pattern is large, so a short one that fits most times is tried first.
+        return self._read(xsd.MOMENT, text, "TIMESTAMPTZ", usual=xsd.USUAL_MOMENT)
 
-    def _read(self, pattern: str, text: str, kind: str) -> str:
-        valid = f"length({text}) <= {xsd.LONGEST} AND {self.bytewise(text)} ~ '^(?:{pattern})$'"
+    def _read(self, pattern: str, text: str, kind: str, usual: str = "") -> str:
+        patterns = ", ".join(f"'^(?:{form})$'" for form in (usual, pattern) if form)
+        valid = f"length({text}) <= {xsd.LONGEST} AND {self.bytewise(text)} ~ ANY (ARRAY[{patterns}])"
         return f"CASE WHEN {valid} THEN CAST(CAST({text} AS TEXT) AS {kind}) END"
 
     def truncated(self, number: str) -> str:

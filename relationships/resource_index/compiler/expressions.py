@@ -144,7 +144,7 @@ def _has_language(value: Value) -> str:
 
 
 def _text(_: Dialect, value: Value) -> Value:
-    indexed = value.indexed if value.kinds == Kind.LITERAL else ""
+    indexed = value.indexed if value.kinds == Kind.LITERAL else None
     return replace(v.literal_value(value.text), optional=value.optional, indexed=indexed)
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from relationships.resource_index.algebra import SYSTEM, Fixed
 from relationships.resource_index.compiler import values as v
 from relationships.resource_index.compiler.blocks import Block, Builder, Column, Table
+from relationships.resource_index.compiler.dialects import Indexed
 from relationships.resource_index.compiler.encoding import RESOURCE, SEPARATOR
 from relationships.resource_index.compiler.identity import one_of, same
 from relationships.resource_index.compiler.logic import both, negated, some
@@ -39,12 +40,12 @@ TIMES = (CREATED, MODIFIED)
 DUBLIN_CORE = tuple(DC + element for element in DC_ELEMENTS)
 
 
-def _indexed(value: Value, column: str) -> Value:
-    return replace(value, indexed=column)
+def _text(column: Indexed) -> Value:
+    return replace(v.literal_value(column.sql), indexed=column)
 
 
-def _text(column: str) -> Value:
-    return _indexed(v.literal_value(column), column)
+def _dissemination_type(column: Indexed) -> Value:
+    return replace(v.uri_value(column.sql, f"{FEDORA}*/"), indexed=column)
 
 
 def _state(column: str, letters: int | None = None) -> Value:
@@ -61,16 +62,16 @@ def _volatility(group: str) -> Value:
 # Each gives a triple's object from the alias of its subject's row.
 _Reading = Callable[[str, Builder], Value]
 OF_OBJECT: dict[str, _Reading] = {
-    LABEL: lambda row, _: _text(f"{row}.label"),
-    OWNER: lambda row, _: _text(f"{row}.owner"),
+    LABEL: lambda row, _: _text(Indexed("digital_object", row, "label")),
+    OWNER: lambda row, _: _text(Indexed("digital_object", row, "owner")),
     STATE: lambda row, _: _state(f"{row}.state"),
     CREATED: lambda row, build: v.moment_value(f"{row}.created", build.dialect),
     MODIFIED: lambda row, build: v.moment_value(f"{row}.modified", build.dialect),
     HAS_MODEL: lambda _, build: v.constant_value(ANY_OBJECT, build.dialect),
 }
 OF_DATASTREAM: dict[str, _Reading] = {
-    DISSEMINATION_TYPE: lambda row, _: _indexed(v.uri_value(f"{row}.dsid", f"{FEDORA}*/"), f"{row}.dsid"),
-    MIME_TYPE: lambda row, _: _text(f"{row}.mime_type"),
+    DISSEMINATION_TYPE: lambda row, _: _dissemination_type(Indexed("datastream", row, "dsid")),
+    MIME_TYPE: lambda row, _: _text(Indexed("datastream", row, "mime_type")),
     MODIFIED: lambda row, build: v.moment_value(f"{row}.created", build.dialect),
     STATE: lambda row, _: _state(f"{row}.state", 1),
     IS_VOLATILE: lambda row, _: _volatility(f"{row}.control_group"),
@@ -124,7 +125,7 @@ class Graph:
                 source.block.tables[:0] = self._if_mechanism(target)
             if subject:
                 # The subject leads to the row already, and the databases would misjudge a second way to it.
-                source = source._replace(object=replace(source.object, indexed=""))
+                source = source._replace(object=replace(source.object, indexed=None))
             yield self._unless_stated(source)
 
     def kinds_of_subject(self, predicates: tuple[Fixed, ...] | None) -> Kind:
@@ -246,7 +247,7 @@ class Graph:
             Block([table], conditions),
             v.node_value(f"{row}.pid", Kind.OBJECT),
             self._constant(predicates[0]) if len(predicates) == 1 else predicate,
-            replace(v.tagged_value(text, tag, v.TEXTUAL), origin=row, indexed=text),
+            replace(v.tagged_value(text, tag, v.TEXTUAL), origin=row, indexed=Indexed("dublin_core", row, "value")),
         )
 
     def _old_property(self, uri: str, rows: Mapping[str, str]) -> Source:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from relationships.resource_index.algebra import SYSTEM, Fixed, Slot
 from relationships.resource_index.compiler.dialects import Dialect
 from relationships.resource_index.compiler.encoding import encode, tag_of
-from relationships.resource_index.compiler.logic import FALSE, TRUE, both, some
+from relationships.resource_index.compiler.logic import FALSE, TRUE, among, both, some
 from relationships.resource_index.compiler.values import LANGUAGE, Kind, Value, constant_value
 from relationships.resource_index.datatypes import xsd
 from relationships.store.statements import object_key, predicate_id
@@ -71,23 +71,18 @@ def one_of(value: Value, constants: Iterable[Fixed], dialect: Dialect) -> str:
                 return TRUE
             if pairs:
                 lists[pairs[0][0], tuple(pairs[1:])].append(pairs[0][1])
-    tests = [both([_among(ours, listed), *map(" = ".join, more)]) for (ours, more), listed in lists.items()]
+    tests = [both([among(ours, listed), *map(" = ".join, more)]) for (ours, more), listed in lists.items()]
     texts = [text for listed in lists.values() for text in listed]
     return both([_through_index(value, texts, dialect), some(tests)]) if tests else FALSE
 
 
-def _among(sql: str, listed: list[str]) -> str:
-    listed = list(dict.fromkeys(listed))
-    return f"{sql} = {listed[0]}" if len(listed) == 1 else f"{sql} IN ({', '.join(listed)})"
-
-
 def _through_index(value: Value, texts: list[str], dialect: Dialect) -> str:
     """Says nothing new, where the value's column is one of these texts, but is the form in which it is indexed."""
-    return _among(dialect.beginning(value.indexed), list(map(dialect.beginning, texts))) if value.indexed else TRUE
+    return dialect.begins_as(value.indexed, texts) if value.indexed else TRUE
 
 
 def _text(value: Value, dialect: Dialect) -> str:
-    return dialect.apart(value.indexed) if value.indexed else value.text
+    return dialect.apart(value.indexed.sql) if value.indexed else value.text
 
 
 def _spellings(constant: Fixed) -> list[Fixed]:

@@ -23,3 +23,8 @@ def some(conditions: Sequence[str]) -> str:
 
 def negated(condition: str) -> str:
     return {TRUE: FALSE, FALSE: TRUE}.get(condition, f"(NOT ({condition}))")
+
+
+def among(sql: str, listed: Sequence[str]) -> str:
+    listed = list(dict.fromkeys(listed))
+    return f"{sql} = {listed[0]}" if len(listed) == 1 else f"{sql} IN ({', '.join(listed)})"

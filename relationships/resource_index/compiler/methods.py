@@ -77,7 +77,7 @@ class Methods:
 
     def _method(self, within: Value | None) -> _Method:
         """`within` is a URI that begins with that of the method's object."""
-        block, rest = Block(), within and f"substr({within.text}, {len(FEDORA) + 1})"
+        block, rest = Block(), f"substr({within.text}, {len(FEDORA) + 1})" if within else ""
         owner = rest and f"substr({rest}, 0, {self._dialect.position(rest, self._dialect.quote('/'))})"
         pid, definition, mechanism, state, created = self._facts(block, DISSEMINATORS, "uses", owner)
         name = self._facts(block, METHOD_MAP, "method", mechanism)[1]
@@ -114,7 +114,7 @@ class Methods:
         bound.conditions += [f"{dsid} = {table.alias}.dsid", f"{taken} = {key}"]
         return Block([table], [f"{table.alias}.pid = {method.pid}", bound.exists()]), table.alias
 
-    def _facts(self, block: Block, dsid: str, kind: str, pid: str | None = None, about: str = "") -> list[str]:
+    def _facts(self, block: Block, dsid: str, kind: str, pid: str = "", about: str = "") -> list[str]:
         """Join one kind of fact to the block. Gives SQL for its object's PID and then for its fields."""
         text, alias = self._build.table("datastream_text"), self._build.alias()
         items, (found_kind, *fields) = self._dialect.json_rows(f"{text.alias}.text", alias, 1 + _MOST_FIELDS)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from enum import Flag, auto
 
 from relationships.resource_index.algebra import Fixed, Slot
-from relationships.resource_index.compiler.dialects import Dialect
+from relationships.resource_index.compiler.dialects import Dialect, Indexed
 from relationships.resource_index.compiler.encoding import RESOURCE, SEPARATOR, encode, tag_of
 from relationships.resource_index.datatypes import xsd
 from rucore.formats.namespaces import FEDORA
@@ -53,7 +53,7 @@ class Value:
     # Its text can be worked out from `moment`.
     is_stored_moment: bool = False
     # The column with its text, or with the rest after its stem, if an index on that column's beginning is of use.
-    indexed: str = ""
+    indexed: Indexed | None = None
     # Every term that it can be, each with a condition that an index may serve.
     cases: Mapping[Fixed, str] | None = None
     # A datastream's PID and ID.

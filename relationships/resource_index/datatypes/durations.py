@@ -27,7 +27,7 @@ class Duration(NamedTuple):
 
     def literal(self, datatype: str) -> Literal | None:
         """None if it is too long, or runs both ways, as a month less a day does."""
-        if self.months * self.seconds < 0 or max(abs(self.months), abs(self.seconds)) > _MOST_SECONDS:
+        if self.months * self.seconds < 0 or abs(self.months + self.seconds) > _MOST_SECONDS:
             return None
         years, months = divmod(abs(self.months), 12)
         minutes, seconds = divmod(abs(self.seconds), 60)
@@ -35,7 +35,9 @@ class Duration(NamedTuple):
         days, hours = divmod(hours, 24)
         long, short = _spelled(Y=years, M=months, D=days), _spelled(H=hours, M=minutes, S=seconds)
         nothing = "0M" if datatype == xsd.YEARS_AND_MONTHS else "T0S"
-        return Literal(f"{'-' * (min(self) < 0)}P{long + (short and f'T{short}') or nothing}", datatype)
+        return Literal(
+            f"{'-' * (self.months + self.seconds < 0)}P{long + (short and f'T{short}') or nothing}", datatype
+        )
 
 
 def _spelled(**amounts: int | Decimal) -> str:
@@ -53,7 +55,7 @@ def duration_of(term: Term | None) -> Duration | None:
         return None
     years, months, days, hours, minutes, seconds = (Decimal(part or 0) for part in parts)
     found = Duration(int(years * 12 + months), ((days * 24 + hours) * 60 + minutes) * 60 + seconds)
-    return None if max(found) > _MOST_SECONDS else -found if sign else found
+    return None if found.months + found.seconds > _MOST_SECONDS else -found if sign else found
 
 
 def in_seconds(term: Term | None) -> Decimal | None:

@@ -38,6 +38,7 @@ _MONTH_AND_DAY = "(?:(?:0[1-9]|1[0-2])-(?:0[1-9]|1[0-9]|2[0-8])|(?:0[13-9]|1[0-2
 DAY = f"(?!0000)(?:[0-9]{{4}}-{_MONTH_AND_DAY}|{_LEAP_YEAR}-02-29)"
 TIME = "(?:[01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
 MOMENT = f"{DAY}T(?:{TIME}(?:[.][0-9]+)?|24:00:00)(?:Z|[+-](?:0[0-9]|1[0-4]):[0-5][0-9])?"
+USUAL_MOMENT = f"[12][0-9]{{3}}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1[0-9]|2[0-8])T{TIME}(?:[.][0-9]+)?Z"
 _WHOLE, _NUMERAL, _NUMBER, _MOMENT = map(re.compile, (WHOLE, NUMERAL, NUMBER, MOMENT))
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 

@@ -56,7 +56,7 @@ class PostgresReader(Reader):
         checks = [] if statement.stated is None else [f"EXECUTE {self._name(STATED, 0)}"]
         if not self._is_held:
             arguments = f"({', '.join(quoted)})" if pids else ""
-            name = self._name(_weighed(statement.sql, len(statement.decoders), _BATCH_ROWS), len(pids))
+            name = self._name(statement.sql, len(pids), len(statement.decoders))
             with suppress(_TooHeavy):
                 *stated, rows = self._run(*checks, f"EXECUTE {name}{arguments}")
                 _check(statement, stated)
@@ -86,17 +86,18 @@ class PostgresReader(Reader):
         self._run(f"CLOSE {cursor}")
         yield Batch(rows, is_last=True)
 
-    def _name(self, sql: str, slots: int) -> str:
-        names = _prepared.setdefault(self._database.connection, {})
-        name = names.pop((sql, slots), None)
+    def _name(self, sql: str, slots: int, width: int = 0) -> str:
+        names, key = _prepared.setdefault(self._database.connection, {}), (sql, slots)
+        name = names.pop(key, None)
         if not name:
             if len(names) >= _MOST_PREPARED:
                 self._run(f"DEALLOCATE {names.pop(next(iter(names)))}")
             name = f"sparql_{next(_numbers)}"
             types = f"({', '.join(['text'] * slots)})" if slots else ""
             select = _SLOT.sub(lambda slot: f"${int(slot[1]) + 1}", sql)
-            self._run(f"PREPARE {name}{types} AS SELECT * FROM ({select}) found LIMIT {_BATCH_ROWS}")
-        names[sql, slots] = name
+            first = f"SELECT * FROM ({select}) found LIMIT {_BATCH_ROWS}"
+            self._run(f"PREPARE {name}{types} AS {_weighed(first, width, _BATCH_ROWS, singly=True)}")
+        names[key] = name
         return name
 
     def _run(self, *commands: str) -> list[Rows]:
@@ -142,18 +143,18 @@ class PostgresReader(Reader):
             held.close()
 
 
-def _weighed(sql: str, width: int, rows: int) -> str:
+def _weighed(sql: str, width: int, rows: int, *, singly: bool = False) -> str:
     """The query, made to divide by zero before any run of this many rows outgrows the memory for a batch.
 
-    A batch is in this process's memory, twice, before it could be measured here.
+    A batch is in this process's memory, twice, before it could be measured here. It is quicker to hold each row
+    `singly` to its share than to add them up.
     """
     if not width:
         return sql
-    columns = [f"c{place}" for place in range(width)]
-    size = " + ".join(f"COALESCE(octet_length({column}), 0)" for column in columns)
-    names = ", ".join(columns)
-    weighed = f"SELECT *, SUM({size}) OVER (ROWS {rows - 1} PRECEDING) AS size FROM ({sql}) found({names})"
-    most = limits.QUERY_HELD_BYTES.value // 2
+    columns, most = [f"c{place}" for place in range(width)], limits.QUERY_HELD_BYTES.value // 2
+    names, size = ", ".join(columns), " + ".join(f"COALESCE(octet_length({column}), 0)" for column in columns)
+    size = f"CAST({size} AS bigint) * {rows}" if singly else f"SUM({size}) OVER (ROWS {rows - 1} PRECEDING)"
+    weighed = f"SELECT *, {size} AS size FROM ({sql}) found({names})"
     return f"SELECT {names} FROM ({weighed}) weighed WHERE 1 / CAST(size <= {most} AS int) = 1"
 
 

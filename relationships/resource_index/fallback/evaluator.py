@@ -144,9 +144,19 @@ class Evaluator:
         first, *others = (part for part, _ in join_order(join.parts, frozenset(), self.deadline))
         solutions = self._solutions(first, outer)
         for part in others:
+            if isinstance(first, a.Values) and isinstance(part, a.Closure) and len(others) == 1:
+                # `_partners` would only ask SQL for this same join again.
+                return self._from_each(solutions, part)
             pairs = self._partners(solutions, part, outer)
             solutions = (solution | partner for solution, partners in pairs for partner in partners)
         return solutions
+
+    def _from_each(self, solutions: Iterable[Solution], path: a.Closure) -> Iterator[Solution]:
+        for solution in solutions:
+            start, end = (
+                solution.get(node.name, node) if isinstance(node, Var) else node for node in (path.start, path.end)
+            )
+            yield from (solution | found for found in self._closure(replace(path, start=start, end=end)))
 
     def _with_other(self, pattern: a.Optional | a.Minus, outer: Solution) -> Iterator[Solution]:
         for solution, partners in self._partners(self._solutions(pattern.pattern, outer), pattern.other, outer):

@@ -3,6 +3,7 @@
 from collections import Counter
 from string import Template
 from typing import NamedTuple
+from urllib.parse import urlencode
 
 from relationships.models import Statement
 from relationships.store import statements
@@ -15,6 +16,10 @@ class Example(NamedTuple):
     title: str
     language: str
     text: str
+
+    @property
+    def parameters(self) -> str:
+        return urlencode({"lang": self.language, "query": self.text})
 
 
 _EXAMPLES = (

@@ -39,6 +39,14 @@ class Results(NamedTuple):
     def last(self) -> int:
         return self.first + len(self.rows) - 1
 
+    def title(self, total: int | None) -> str:
+        """Empty if there are no rows."""
+        if not self.rows:
+            return ""
+        if self.first == 1 and not self.more:
+            return f"{self.last:,} row{'s' * (self.last != 1)}"
+        return f"Rows {self.first:,} to {self.last:,}{f' of {total:,}' if total else ', with more to come'}"
+
 
 def page_of(query: Query, number: int, prefixes: Mapping[str, str], *, inverses: bool) -> Results:
     size = limits.PAGE_ROWS.value

@@ -24,6 +24,7 @@ def query_page(request: PageRequest) -> HttpResponseBase:
     context: dict[str, Any] = {
         "text": _text(request) if "query" in request.GET else offered[0].text,
         "language": request.GET.get("lang"),
+        "inverses": "inverses" in request.GET,
         "languages": choosing.TITLES,
         "prefixes": prefixes,
         "examples": offered,
@@ -61,13 +62,13 @@ def _outcome(request: PageRequest, prefixes: dict[str, str]) -> dict[str, Any]:
     outcome: dict[str, Any] = {"downloads": downloads.choices(query.form), "page": int(number)}
     if query.form == "ask":
         with query.run(inverses=inverses) as answer:
-            return outcome | {"verdict": "Yes" if answer.boolean else "No"}
+            return outcome | {"title": "Yes" if answer.boolean else "No"}
     found = results.page_of(query, int(number), prefixes, inverses=inverses)
     if "count" in request.GET:
         outcome["total"] = query.count(inverses=inverses)
     elif found.rows and not found.more:
         outcome["total"] = found.last
-    return outcome | {"results": found}
+    return outcome | {"results": found, "title": found.title(outcome.get("total"))}
 
 
 def _place(text: str, refusal: Refusal) -> dict[str, Any] | None:

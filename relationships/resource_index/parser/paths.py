@@ -26,8 +26,8 @@ def path_pattern(start: Node, path: Any, end: Node, terms: Terms) -> Pattern:
             source, target = terms.fresh(), terms.fresh()
             if path.mod == "?":
                 return a.Closure(start, end, path_pattern(source, path.part, target, terms), source, target, "?")
-            steps, may_stay = _single_steps(path.part)
-            step = either([path_pattern(source, part, target, terms) for part in steps], terms)
+            singles, may_stay = _single_steps(path.part)
+            step = either([path_pattern(source, part, target, terms) for part in singles], terms)
             return a.Closure(start, end, step, source, target, "*" if may_stay else path.mod)
         case "PathElt":
             return path_pattern(start, path.part, end, terms)

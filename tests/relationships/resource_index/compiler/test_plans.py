@@ -5,6 +5,7 @@ from contextlib import closing
 import pytest
 from django.db import connection
 
+from benchmarks.harness.lookups import GROWING, STEADY, add_needles
 from benchmarks.harness.site_queries import QUERIES
 from relationships.resource_index import engine
 from relationships.resource_index.budget import Deadline
@@ -14,7 +15,7 @@ from tests.relationships.resource_index.asking import PREFIXES, rows
 PARTS = "SELECT ?s { ?s rel:isPartOf <info:fedora/t:%s> } ORDER BY ?s"
 
 
-@pytest.mark.parametrize("query", QUERIES, ids=lambda query: query.name)
+@pytest.mark.parametrize("query", QUERIES + STEADY + GROWING, ids=lambda query: query.name)
 def test_a_site_query_is_one_statement(db, query):
     select = engine.prepare(query.about("info:fedora/t:a")).shape.query.select
     with closing((session := Session(Deadline(), fedora=True, inverses=False)).reader):
@@ -28,6 +29,7 @@ def test_a_query_about_one_object_takes_no_more_steps_in_a_larger_store(store):
         "SELECT * { <info:fedora/t:a> rel:isPartOf ?b OPTIONAL { ?b rel:isMemberOf ?c } OPTIONAL { ?c dc:title ?l } }",
     ]
     texts = [query.about("info:fedora/t:b") for query in QUERIES if query.objects] + more
+    texts += [query.about("") for query in STEADY if "ten newest" not in query.name]
 
     def steps(text):
         plan, taken = engine.prepare(text, prefixes=PREFIXES), []
@@ -40,6 +42,7 @@ def test_a_query_about_one_object_takes_no_more_steps_in_a_larger_store(store):
         return len(taken)
 
     store.state("a isPartOf b", "b isMemberOf c", "d isMemberOfCollection b", "c isMemberOfCollection e")
+    add_needles()
     before = [steps(text) for text in texts]
     links = ("isPartOf", "isMemberOf", "isMemberOfCollection", "hasModel")
     store.state(*(f"x{number} {link} y{number}" for number in range(300) for link in links))
