@@ -10,6 +10,7 @@ from typing import NamedTuple
 from relationships.resource_index.algebra import SYSTEM
 from relationships.resource_index.compiler import values as v
 from relationships.resource_index.compiler.blocks import Block, Builder, Table
+from relationships.resource_index.compiler.logic import negated
 from relationships.resource_index.compiler.sources import (
     DISSEMINATES,
     DISSEMINATION_TYPE,
@@ -24,6 +25,7 @@ from relationships.store.statements import predicate_id
 from rucore.formats.foxml.reader import MODIFIED, STATE
 from rucore.formats.namespaces import FEDORA, MODEL
 from rucore.formats.services import DISSEMINATORS, INPUT_SPEC, METHOD_MAP, WSDL
+from rucore.formats.triples import Literal
 
 DEFINES_METHOD, IMPLEMENTS, DEPENDS_ON = (MODEL + name for name in ("definesMethod", "implementsBDef", "dependsOn"))
 OF_METHOD = (STATE, MIME_TYPE, DISSEMINATION_TYPE, DEPENDS_ON, MODIFIED, IS_VOLATILE)
@@ -73,7 +75,11 @@ class Methods:
         for uri in OF_METHOD:
             if uri in asked:
                 method = self._method(subject or (target if uri == DEPENDS_ON else None))
-                yield self._source(method.block, method.value, uri, self._property(uri, method))
+                found, tables = self._property(uri, method), method.block.tables
+                if uri == MIME_TYPE and target and not subject:
+                    # The few mechanisms come first, so that no object is read unless one of them returns this type.
+                    tables[:] = tables[-2:] + tables[:-2]
+                yield self._source(method.block, method.value, uri, found)
 
     def _method(self, within: Value | None) -> _Method:
         """`within` is a URI that begins with that of the method's object."""
@@ -100,7 +106,7 @@ class Methods:
             return v.datastream_value(f"{row}.pid", f"{row}.dsid")
         if uri == IS_VOLATILE:
             inputs.conditions.append(f"{row}.control_group IN ('E', 'R')")
-            return v.literal_value(f"CASE WHEN {inputs.exists()} THEN 'true' ELSE 'false' END")
+            return v.enumerated(v.literal_value, Literal, {"true": inputs.exists(), "false": negated(inputs.exists())})
         made = f"(SELECT created FROM digital_object WHERE pid = {method.pid})"
         own = f"SELECT COALESCE({self._dialect.moment(method.created)}, {made}) AS made"
         latest = f"(SELECT MAX(made) FROM ({own} UNION ALL {inputs.select([f'{row}.created'])}) {self._build.alias()})"
