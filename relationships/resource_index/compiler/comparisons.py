@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from datetime import MAXYEAR, MINYEAR, timedelta
 
 from relationships.resource_index.compiler.dialects import Dialect, Unsupported
@@ -84,6 +85,8 @@ def compare(operator: str, left: Value, right: Value, dialect: Dialect, *, exact
 
 def equal(left: Value, right: Value, dialect: Dialect, *, exact: bool) -> str:
     """Unless `exact`, false may stand for an error, which leaves more that an index can serve."""
+    if exact:
+        left, right = replace(left, indexed=None), replace(right, indexed=None)
     if Kind.LITERAL not in left.kinds & right.kinds or (is_text(left) and is_text(right)):
         return when_bound(same(left, right, dialect), left, right) if exact else same(left, right, dialect)
     if not exact and any(is_text(value) and value.constant for value in (left, right)):

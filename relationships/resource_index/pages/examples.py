@@ -114,7 +114,7 @@ order by $member
 limit 50""",
     ),
     Example(
-        "Members whose label has a number",
+        "Labels with a number",
         "rdql",
         """\
 SELECT ?member, ?label
