@@ -10,7 +10,7 @@ COMMANDS = {
     "serve": "run the site",
     "user": "add and manage people",
     "key": "create, list and revoke applications' keys",
-    "ingest": "load FOXML and RELS files, folders and archives",
+    "ingest": "load FOXML, METS, Atom, OCFL and RELS files, folders and archives",
     "validate": "check a RELS-EXT or RELS-INT document",
     "export": "write links as a sheet, RDF, RELS documents or FOXML",
     "apply": "apply a spreadsheet of links as one change",
