@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
+from urllib.parse import urlsplit
 
 from django.conf import settings
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
@@ -23,6 +25,7 @@ from rucore.rest.problems import problem_response, refusal_for
 View = Callable[..., HttpResponseBase]
 
 _TITLES = {400: "That could not be done", 403: "Not allowed", 404: "Not found", 503: "The store is busy"}
+_EXPIRED = "Your sign-in has expired, so nothing was saved. Sign in again, and you will be back at what you typed."
 
 
 class PageRequest(HttpRequest):
@@ -70,10 +73,18 @@ def go(request: PageRequest, url: str) -> HttpResponse:
     return HttpResponseClientRedirect(url) if request.htmx else redirect(url)
 
 
-def _to_sign_in(request: PageRequest) -> HttpResponse:
-    if request.htmx:
-        return HttpResponseClientRedirect(sign_in_url(request.htmx.current_url_abs_path or reverse("home")))
-    return redirect_to(sign_in_url(request.get_full_path() if request.method == "GET" else reverse("home")))
+def _to_sign_in(request: HttpRequest) -> HttpResponse:
+    """Someone who was in the middle of something is told why, and comes back to the page that they were on."""
+    htmx = HtmxDetails(request)
+    if request.method in ("GET", "HEAD") and not htmx:
+        return redirect_to(sign_in_url(request.get_full_path()))
+    # Reading them drops any that an earlier request of the same page has left.
+    list(messages.get_messages(request))
+    messages.warning(request, _EXPIRED)
+    came_from = urlsplit(htmx.current_url or request.headers.get("Referer", ""))
+    is_ours = came_from.netloc == request.get_host() and came_from.path.startswith(reverse("home"))
+    url = sign_in_url(came_from._replace(scheme="", netloc="").geturl() if is_ours else reverse("home"))
+    return HttpResponseClientRedirect(url) if htmx else redirect_to(url)
 
 
 def site_context(request: HttpRequest) -> dict[str, Any]:
@@ -130,5 +141,7 @@ def server_error(request: HttpRequest) -> HttpResponse:
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    if not request.user.is_authenticated and request.path != reverse("login") and "Referer" in request.headers:
+        return _to_sign_in(request)
     detail = "This form is out of date, or cookies are off. Nothing was changed. Reload the page and try again."
     return error_response(request, Refusal("forbidden", detail))

@@ -205,15 +205,27 @@ def browser():
 
 
 @pytest.fixture
-def sign_in(browser):
-    """Opens a signed-in browser page on a running site. A script error or blocked resource fails the test."""
+def open_page(browser):
+    """Opens a browser page on a running site. A script error or blocked resource fails the test."""
     contexts, faults = [], []
 
-    def open_page(site, name="admin", password=PASSWORD, **options):
+    def opened(site, **options):
         contexts.append(browser.new_context(base_url=site.url, **options))
         page = contexts[-1].new_page()
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
+        return page
+
+    yield opened
+    for context in contexts:
+        context.close()
+    assert not faults
+
+
+@pytest.fixture
+def sign_in(open_page):
+    def signed_in(site, name="admin", password=PASSWORD, **options):
+        page = open_page(site, **options)
         page.goto("/login/")
         page.fill("[name=username]", name)
         page.fill("[name=password]", password)
@@ -221,7 +233,4 @@ def sign_in(browser):
         page.wait_for_url("/")
         return page
 
-    yield open_page
-    for context in contexts:
-        context.close()
-    assert not faults
+    return signed_in

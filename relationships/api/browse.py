@@ -51,7 +51,7 @@ class CollectionsView(KeyedView):
         given, terms = self.parameters(PageParameters), registry.current()
         page = collections.listed(terms, page_size(given), given.get("cursor"))
         sizes = collections.sizes(terms, [collection.pid for collection in page.items])
-        results = [{"pid": pid, "label": label, "members": sizes[pid].members} for pid, label in page.items]
+        results = [{"pid": pid, "label": label, "members": sizes[pid]} for pid, label in page.items]
         return Response({"results": results, "next": self.next_url(page.next)})
 
 

@@ -3,26 +3,40 @@
 from typing import Any
 
 from ontology_registry import registry
-from relationships.store import graph
+from relationships.reads import cards, children
+from relationships.reads.cards import Card
 from relationships.writes.upstream import read_absent
+from rucore.errors import unknown_object
 from rucore.formats.identifiers import parse_pid
-from rucore.objects import storage
 
-_CRUMBS = 6
+_CRUMBS = 8
+
+
+def known_card(text: str) -> Card:
+    """The object that a URL or a field names."""
+    pid = parse_pid(text)
+    read_absent([pid])
+    if card := cards.cards([pid]).get(pid):
+        return card
+    raise unknown_object(pid)
 
 
 def known_object(text: str) -> tuple[str, str]:
-    """The PID and label of the object that a URL or a field names."""
-    pid = parse_pid(text)
-    read_absent([pid])
-    return pid, storage.label_of(pid)
+    """Its PID and title."""
+    card = known_card(text)
+    return card.pid, card.name
 
 
 def record_frame(text: str, tab: str) -> dict[str, Any]:
     """The context that `editor/object.html` needs, and the registry as `terms`."""
-    pid, label = known_object(text)
-    terms = registry.current()
-    trail = graph.trail(pid, terms.to_parents | terms.to_collections | terms.to_hosts, _CRUMBS)[::-1]
-    labels = storage.labels([pid, *trail])
-    crumbs = [(above, labels[above]) for above in trail if above in labels]
-    return {"pid": pid, "label": label, "tab": tab, "terms": terms, "crumbs": crumbs}
+    card = known_card(text)
+    trail = children.trail(card.pid, _CRUMBS)
+    names = cards.names(trail)
+    return {
+        "pid": card.pid,
+        "card": card,
+        "label": card.name,
+        "tab": tab,
+        "terms": registry.current(),
+        "crumbs": [(above, names[above]) for above in trail if above in names],
+    }

@@ -6,7 +6,6 @@ urlpatterns = [
     path("health/", browsing.overview, name="health"),
     path("health/export/", browsing.export, name="health-export"),
     path("health/one-half/", repairing.one_half, name="health-one-half"),
-    path("health/suggestions/", repairing.suggestions, name="health-suggestions"),
     path("health/objects/<pid>/", browsing.of_object, name="health-object"),
     path("health/objects/<pid>/<dsid>/", unreadable.editor, name="health-unreadable"),
     path("health/<kind>/", browsing.listing, name="health-kind"),

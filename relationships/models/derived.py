@@ -19,7 +19,7 @@ class Place(models.Model):
     follows = IdentifierField(max_length=64)
     member = models.BooleanField()
     dependent = models.BooleanField()
-    # The child has children, or is a collection by its content model.
+    # The child has children, or is a collection by its content model or its dc:type.
     branch = models.BooleanField()
 
     # Backups leave it out.

@@ -1,9 +1,11 @@
 """Objects as lists show them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ontology_registry.registry import phrase_of
 from relationships.store import styles
 from relationships.store.place_index import first_dc, title_of
 from relationships.store.statements import predicate_id, predicate_list
@@ -27,6 +29,7 @@ class Card(NamedTuple):
     title: str
     state: str
     date: str
+    dc_type: str
     models: list[str]
     children: int
     # The children that have children of their own, or are collections.
@@ -35,6 +38,18 @@ class Card(NamedTuple):
     @property
     def name(self) -> Name:
         return Name(self.title, self.state)
+
+    @property
+    def kind(self) -> str:
+        """What sort of thing it is, in a word or two."""
+        own = [model for model in self.models if not model.startswith("fedora-system:")]
+        return ", ".join(dict.fromkeys(map(kind_of, own[:3]))) or self.dc_type[:40]
+
+
+def kind_of(model: str) -> str:
+    """A content model as people say it: `islandora:sp_large_image_cmodel` is a large image."""
+    name = re.sub(r"(?i)^sp[_-]|[_-]?(c|content)?model$", "", model.partition(":")[2]) or model
+    return phrase_of(name).capitalize()
 
 
 def has_model(pid: str) -> str:
@@ -50,13 +65,14 @@ def cards(pids: Iterable[str]) -> dict[str, Card]:
     found = {}
     for chunk in sql.chunks(set(pids)):
         models = models_of(chunk)
-        for pid, label, title, state, date, children, branches in sql.rows(
+        for pid, label, title, state, date, dc_type, children, branches in sql.rows(
             f"SELECT o.pid, o.label, {title_of('o')}, o.state, COALESCE({issued}, {first_dc('date', 'o.pid')}, ''), "
+            f"COALESCE({first_dc('type', 'o.pid')}, ''), "
             "COALESCE(f.children, 0), COALESCE(f.branches, 0) FROM digital_object o "
             f"LEFT JOIN family f ON f.parent = o.pid WHERE o.pid IN ({sql.marks(chunk)})",
             chunk,
         ):
-            found[pid] = Card(pid, label, title, state, date, models.get(pid, []), children, branches)
+            found[pid] = Card(pid, label, title, state, date, dc_type, models.get(pid, []), children, branches)
     return found
 
 

@@ -40,6 +40,12 @@ class Listing:
     # Only those that have children, or are collections.
     branches: bool = False
 
+    def __post_init__(self) -> None:
+        if self.sort not in SORTS:
+            raise Refusal(
+                "invalid", f"{quoted(self.sort)} is not a sort. Use {', '.join(_KEYS)}; a leading - reverses."
+            )
+
     @property
     def is_filtered(self) -> bool:
         return bool(self.state or self.model or words_of(self.text) or self.branches)
@@ -61,14 +67,14 @@ def version(sums: Sums) -> str:
     return f"{sums.children}-{sums.digest:x}"
 
 
-def page(listing: Listing, limit: int, cursor: str | None = None) -> paging.Page[Child]:
+def page(listing: Listing, limit: int, cursor: str | None = None, *, positions: bool = True) -> paging.Page[Child]:
     rows = _rows(listing, limit + 1, paging.decode_cursor(cursor, str, str))
     found = paging.take(((row[:2], row) for row in rows), limit)
     keys = [order_key for _, _, order_key in found.items if order_key < DEPENDENT]
     adjacent = listing.sort.lstrip("-") == "order" and not listing.is_filtered
-    positions = _positions(listing.parent, keys, adjacent=adjacent)
+    places = _positions(listing.parent, keys, adjacent=adjacent) if positions else {}
     shown = cards.cards(pid for _, pid, _ in found.items)
-    items = [Child(shown[pid], positions.get(key), key >= DEPENDENT) for _, pid, key in found.items if pid in shown]
+    items = [Child(shown[pid], places.get(key), key >= DEPENDENT) for _, pid, key in found.items if pid in shown]
     return paging.Page(items, found.next)
 
 
@@ -105,8 +111,6 @@ def cursor_before(parent: str, position: int) -> str | None:
 
 def _rows(listing: Listing, limit: int, after: Sequence[Any] | None) -> list[tuple[Any, ...]]:
     """(sort key, PID, order key)"""
-    if listing.sort not in SORTS:
-        raise Refusal("invalid", f"{quoted(listing.sort)} is not a sort. Use {', '.join(_KEYS)}; a leading - reverses.")
     key, (way, onward) = _KEYS[listing.sort.lstrip("-")], ("DESC", "<") if listing.sort[0] == "-" else ("", ">")
     condition, params = _condition(listing)
     if after:
@@ -150,3 +154,40 @@ def _positions(parent: str, keys: list[str], *, adjacent: bool) -> dict[str, int
     )
     steps = dict(rows)
     return dict(zip(keys, accumulate(steps.get(key, 1) for key in keys), strict=True))
+
+
+def is_branch(pid: str) -> bool:
+    """Whether an object has children, or is a collection while it has none."""
+    return bool(sql.rows("SELECT 1 FROM place WHERE child = %s AND branch LIMIT 1", [pid]))
+
+
+def last_of(parent: str) -> tuple[str, bool] | None:
+    """A parent's last child, and whether that is a member, as of a collection, and not a part."""
+    chosen = f"parent = %s AND order_key < '{DEPENDENT}'"
+    rows = sql.rows(f"SELECT child, member FROM place WHERE {chosen} ORDER BY order_key DESC LIMIT 1", [parent])
+    return (rows[0][0], bool(rows[0][1])) if rows else None
+
+
+def trail(pid: str, most: int) -> list[str]:
+    """The way down to an object from the top, or its last steps. Where it is in several parents, the closest counts."""
+    closest = (
+        "SELECT p.parent FROM place p CROSS JOIN digital_object o WHERE p.child = t.pid AND o.pid = p.parent "
+        "ORDER BY CASE WHEN p.number = '' THEN 1 ELSE 0 END, p.member, p.parent LIMIT 1"
+    )
+    rows = sql.rows(
+        "WITH RECURSIVE t(pid, depth) AS (SELECT CAST(pid AS text), 0 FROM digital_object WHERE pid = %s UNION ALL "
+        f"SELECT CAST(({closest}) AS text), depth + 1 FROM t WHERE t.pid IS NOT NULL AND depth < %s) "
+        "SELECT pid FROM t WHERE pid IS NOT NULL ORDER BY depth",
+        [pid, most],
+    )
+    return list(dict.fromkeys(step for (step,) in rows))[:0:-1]
+
+
+def in_order(listing: Listing, some: Sequence[str]) -> list[str]:
+    """Some objects in the listing's order. Those that it lacks come last."""
+    chosen = f"SELECT p.child, {_KEYS[listing.sort.lstrip('-')]} FROM place p WHERE p.parent = %s AND p.child IN ({{}})"
+    rows = [
+        row for chunk in sql.chunks(some) for row in sql.rows(chosen.format(sql.marks(chunk)), [listing.parent, *chunk])
+    ]
+    listed = [pid for pid, _ in sorted(rows, key=lambda row: row[::-1], reverse=listing.sort.startswith("-"))]
+    return list(dict.fromkeys([*listed, *some]))

@@ -1,4 +1,4 @@
-"""Which objects are collections, how they nest, and how large they are."""
+"""Which objects are collections, and how large they are."""
 
 from typing import NamedTuple
 
@@ -13,20 +13,10 @@ class Collection(NamedTuple):
     label: str
 
 
-class Size(NamedTuple):
-    # Members that are in the store, their dependents included.
-    members: int = 0
-    # Whether counting stopped early.
-    capped: bool = False
-    # Whether a member that was counted is itself a collection.
-    nests: bool = False
-
-
-def listed(registry: Registry, limit: int, cursor: str | None = None, *, top: bool = False) -> paging.Page[Collection]:
-    """Collections in PID order; with `top`, only those that are in no other."""
+def listed(registry: Registry, limit: int, cursor: str | None = None) -> paging.Page[Collection]:
+    """Collections in PID order."""
     (after,) = paging.decode_cursor(cursor, str) or ("",)
     upward = registry.to_collections
-    wanted = f"NOT {graph.step_exists(upward, 'o.pid', present=True)}" if top else "TRUE"
     found: set[Collection] = set()
     # Each step of the recursion jumps over all of one collection's members in the index.
     for column, predicates in (("object", upward.forward), ("pid", upward.backward)):
@@ -38,49 +28,32 @@ def listed(registry: Registry, limit: int, cursor: str | None = None, *, top: bo
             rows = sql.rows(
                 f"WITH RECURSIVE c(pid) AS (SELECT ({first_after.format('%s')}) UNION ALL "
                 f"SELECT ({first_after.format('c.pid')}) FROM c WHERE c.pid IS NOT NULL) "
-                f"SELECT pid, label FROM (SELECT pid, (SELECT label FROM digital_object o WHERE o.pid = c.pid "
-                f"AND {wanted}) AS label FROM c) named WHERE label IS NOT NULL LIMIT {limit + 1}",
+                f"SELECT pid, label FROM (SELECT pid, (SELECT label FROM digital_object o WHERE o.pid = c.pid) "
+                f"AS label FROM c) named WHERE label IS NOT NULL LIMIT {limit + 1}",
                 [after],
             )
             found.update(Collection(*row) for row in rows)
     return paging.take((((collection.pid,), collection) for collection in sorted(found)), limit)
 
 
-def inside(registry: Registry, pid: str, limit: int, cursor: str | None = None) -> paging.Page[Collection]:
-    """The collections that are direct members of one."""
-    (after,) = paging.decode_cursor(cursor, str) or ("",)
+def sizes(registry: Registry, pids: list[str]) -> dict[str, int]:
+    """How many members each collection has in the store, their dependents included."""
     downward = registry.to_collections.reverse
-    selects = [
-        f"SELECT * FROM (SELECT o.pid, o.label FROM statement s CROSS JOIN digital_object o WHERE s.{near} = %s "
-        f"AND s.predicate_id = {predicate_id(uri)} AND s.{far} > %s AND {graph.step_exists(downward, f's.{far}')} "
-        f"AND s.subject <> s.object AND o.pid = s.{far} ORDER BY s.{far} LIMIT {limit + 1}) m"
-        for near, far, predicates in graph.sides(downward)
-        for uri in predicates
-    ]
-    rows = sql.rows(" UNION ".join(selects), [pid, after] * len(selects)) if selects else []
-    return paging.take((((row[0],), Collection(*row)) for row in sorted(rows)), limit)
-
-
-def sizes(registry: Registry, pids: list[str], most: int | None = None) -> dict[str, Size]:
-    """Each collection's size, looking at no more than about `most` of its members."""
-    downward = registry.to_collections.reverse
-    found = dict.fromkeys(pids, Size())
-    limit = f"LIMIT {most}" if most else ""
+    found = dict.fromkeys(pids, 0)
     for chunk in sql.chunks(pids, 200) if downward else ():
         seeds = [
-            f"SELECT * FROM (SELECT {near}, {far} FROM statement WHERE {near} = %s "
-            f"AND predicate_id IN ({predicate_list(predicates)}) AND subject <> object AND {whole(far)} {limit}) d"
+            f"SELECT {near}, {far} FROM statement WHERE {near} = %s "
+            f"AND predicate_id IN ({predicate_list(predicates)}) AND subject <> object AND {whole(far)}"
             for near, far, predicates in graph.sides(downward)
         ]
-        nests = f"CASE WHEN {graph.step_exists(downward, 'm.pid')} THEN 1 ELSE 0 END" if most else "0"
-        for pid, seen, present, nested in sql.rows(
+        for pid, present in sql.rows(
             f"WITH RECURSIVE m(collection, pid) AS (SELECT * FROM ({' UNION ALL '.join(seeds * len(chunk))}) seeds "
             f"UNION {_dependents_of_members(registry)}) "
-            "SELECT collection, COUNT(*), SUM((SELECT COUNT(*) FROM digital_object o WHERE o.pid = m.pid)), "
-            f"MAX({nests}) FROM m GROUP BY collection",
+            "SELECT collection, SUM((SELECT COUNT(*) FROM digital_object o WHERE o.pid = m.pid)) "
+            "FROM m GROUP BY collection",
             [pid for pid in chunk for _ in seeds],
         ):
-            found[pid] = Size(int(present), bool(most and seen >= most), bool(nested))
+            found[pid] = int(present)
     return found
 
 

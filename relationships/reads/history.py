@@ -2,10 +2,10 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Count, QuerySet
 
 from relationships.models import Change, ChangeEntry, Place
 from relationships.store.journal import STEPS_PER_ENTRY, Logged
@@ -13,8 +13,7 @@ from rucore.database import sql
 from rucore.formats.triples import Triple
 
 
-@dataclass(frozen=True)
-class Asked:
+class Asked(NamedTuple):
     pid: str = ""
     # Also the changes to the object's children.
     inside: bool = False
@@ -28,24 +27,38 @@ def changes(
     limit: int, asked: Asked | None = None, *, newest_first: bool = False, beyond: int | None = None
 ) -> list[Change]:
     """Up to `limit` changes, going on from the one whose id is `beyond`."""
-    asked = asked or Asked()
     sign, onward = ("-", "lt") if newest_first else ("", "gt")
-    tests = {f"id__{onward}": beyond, "actor": asked.actor, "actor_kind": asked.actor and asked.kind}
-    tests |= {"time__gte": asked.since, "time__lt": asked.until}
-    found = Change.objects.order_by(f"{sign}id").filter(
-        **{name: value for name, value in tests.items() if value not in (None, "")}
-    )
-    if asked.pid:
-        named = Q(pid=asked.pid)
-        touching = ChangeEntry.objects.order_by(f"{sign}change_id").values("change_id").distinct()
-        if beyond is not None:
-            touching = touching.filter(**{f"change_id__{onward}": beyond})
-        own = touching.filter(named)
-        chosen = Q(pk__in=own if asked.actor or asked.since or asked.until else own[:limit])
-        if asked.inside:
-            chosen |= Q(pk__in=touching.filter(pid__in=Place.objects.filter(parent=asked.pid).values("child")))
-        found = found.filter(chosen)
+    asked = asked or Asked()
+    entries = ChangeEntry.objects.order_by(f"{sign}change_id").values("change_id").distinct()
+    found = _matching(asked._replace(pid="") if asked == Asked(asked.pid) else asked).order_by(f"{sign}id")
+    if beyond is not None:
+        found, entries = found.filter(**{f"id__{onward}": beyond}), entries.filter(**{f"change_id__{onward}": beyond})
+    if asked.pid and asked == Asked(asked.pid):
+        # With no other filter, no more of an object's entries need be read than fill the page.
+        found = found.filter(pk__in=entries.filter(pid=asked.pid)[:limit])
     return list(found[:limit])
+
+
+def actors(asked: Asked) -> list[tuple[str, int]]:
+    """Who made these changes, and how many each."""
+    return list(_matching(asked).values_list("actor").annotate(made=Count("id")).order_by("-made", "actor"))
+
+
+def _matching(asked: Asked) -> QuerySet[Change]:
+    tests = {
+        "actor": asked.actor,
+        "actor_kind": asked.actor and asked.kind,
+        "time__gte": asked.since,
+        "time__lt": asked.until,
+    }
+    found = Change.objects.filter(**{name: value for name, value in tests.items() if value})
+    if not asked.pid:
+        return found
+    touching = ChangeEntry.objects.filter(pid=asked.pid).values("change_id")
+    if asked.inside:
+        inside = Place.objects.filter(parent=asked.pid).values("child")
+        touching = touching.union(ChangeEntry.objects.filter(pid__in=inside).values("change_id"))
+    return found.filter(pk__in=touching)
 
 
 def removers(triples: Iterable[Triple]) -> dict[Triple, str]:

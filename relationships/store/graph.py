@@ -97,21 +97,3 @@ def neighbour_batches(pid: str, direction: Direction, size: int, after: str = ""
         if len(batch) < size:
             return
         after, size = batch[-1], min(size * 2, sql.CHUNK)
-
-
-def trail(pid: str, direction: Direction, most: int) -> list[str]:
-    """Where up to `most` steps lead from an object, taking the first in PID order wherever there is a choice."""
-    # One look-up for each predicate, or PostgreSQL reads all of an object's statements.
-    choices = [
-        f"(SELECT MIN(step) FROM (SELECT (SELECT MIN({far}) FROM statement WHERE {near} = t.pid "
-        f"AND predicate_id = p.id AND subject <> object AND {whole(far)}) AS step "
-        f"FROM predicate p WHERE p.id IN ({predicate_list(predicates)})) steps)"
-        for near, far, predicates in sides(direction)
-    ]
-    rows = sql.rows(
-        "WITH RECURSIVE t(pid, depth) AS (SELECT CAST(pid AS text), 0 FROM digital_object WHERE pid = %s UNION ALL "
-        f"SELECT COALESCE({', '.join([*choices, 'NULL', 'NULL'])}), depth + 1 FROM t "
-        "WHERE t.pid IS NOT NULL AND depth < %s) SELECT pid FROM t WHERE pid IS NOT NULL ORDER BY depth",
-        [pid, most],
-    )
-    return list(dict.fromkeys(step for (step,) in rows))[1:]

@@ -14,6 +14,8 @@ from rucore.formats.words import date_key, natural, title_key
 
 # The parent of the objects that have none in the store.
 TOP = ""
+# The DCMI type that makes an object a collection while it is empty, where no content model does.
+COLLECTION_TYPE = "Collection"
 
 
 class Row(NamedTuple):
@@ -113,6 +115,7 @@ Stored = dict[Key, tuple[int, Row]]
 def _as_stored(registry: Registry, pids: list[str]) -> tuple[dict[str, tuple[str, str, bool]], Stored]:
     """The title, date and `branch` of those that exist; and the rows that they have now."""
     branch = "EXISTS (SELECT 1 FROM family f WHERE f.parent = w.column1 AND f.children > 0)"
+    branch += f" OR {first_dc('type', 'w.column1')} = '{COLLECTION_TYPE}'"
     models = sorted(registry.collection_models)
     if models:
         modelled = f"m.predicate_id IN ({predicate_list(styles.HAS_MODEL)}) AND m.object IN ({sql.marks(models)})"

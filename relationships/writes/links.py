@@ -43,7 +43,7 @@ def _checked_halves(edit: Edit, link: Triple) -> list[Triple]:
     edit.prefetch(pids=filter(None, [link.pid, related]))
     require_object(edit, link.pid)
     if related and not edit.summary(related):
-        if not term.uri.startswith(MODEL):
+        if not (term.uri.startswith(MODEL) or term.absent_ok):
             raise unknown_object(related)
         halves = [link]
     else:

@@ -58,6 +58,7 @@ class Placer:
         for chunk in sql.chunks(pids):
             placed += self._place(parent, chunk, origin, position is not None, reading, own_links)
             if len(pids) > sql.CHUNK:
+                self.edit.progress(len(placed), len(pids))
                 self.edit.flush_if_large()
         shelf = self._shelves[parent]
         if position is not None or origin == parent:

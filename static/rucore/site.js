@@ -5,6 +5,20 @@
 //   data-copy=ID    on a button: copies that element's text
 "use strict";
 
+function on(type, selector, handler) {
+  document.addEventListener(type, (event) => {
+    const element = event.target.closest?.(selector);
+    if (element) handler(element, event);
+  });
+}
+
+// What this tab keeps from page to page. Null forgets it.
+const recalled = (name) => JSON.parse(sessionStorage.getItem(name));
+function remember(name, value) {
+  if (value === null) sessionStorage.removeItem(name);
+  else sessionStorage.setItem(name, JSON.stringify(value));
+}
+
 function announce(text) {
   document.getElementById("status").textContent = text;
 }
@@ -81,4 +95,9 @@ document.addEventListener("submit", (event) => {
 
 document.addEventListener("DOMContentLoaded", () => {
   document.querySelector("[aria-invalid=true], #messages .message")?.focus();
+  // On a phone a row of tabs scrolls sideways.
+  for (const current of document.querySelectorAll(".site nav [aria-current], .tabs [aria-current]")) {
+    const row = current.parentElement;
+    row.scrollLeft = current.offsetLeft - row.offsetLeft - (row.clientWidth - current.offsetWidth) / 2;
+  }
 });

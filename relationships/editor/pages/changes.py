@@ -1,55 +1,79 @@
 """The history in sentences, and undo."""
 
+from datetime import date, datetime, time, timedelta
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import Resolver404, resolve
+from django.urls import Resolver404, get_script_prefix, resolve, reverse
+from django.utils import timezone
 
 from ontology_registry import registry
+from relationships.editor import actions
 from relationships.editor.pages import inputs
 from relationships.frame.heading import record_frame
-from relationships.frame.notices import announce
-from relationships.reads import history
-from relationships.reads.sentences import counted, one_per_link
+from relationships.frame.notices import announce_change
+from relationships.frame.picking import picked_pid
+from relationships.jobs import queue
+from relationships.reads import cards, history
+from relationships.reads.sentences import one_per_link
 from relationships.writes import undo
-from relationships.writes.edit import editing
-from rucore.formats.identifiers import normal_pid, parse_pid
+from relationships.writes.undo.choosing import undo_any
+from rucore.errors import Refusal, quoted
+from rucore.formats.identifiers import normal_pid
 from rucore.formats.records import DC_ELEMENTS, Record
 from rucore.objects import storage
 from rucore.pages import PageRequest, page, show
 
 _STEPS_ON_A_PAGE = 400
 _CONFLICTS_SHOWN = 200
+_PERIODS = {"Today": 0, "Last 7 days": 7, "Last 30 days": 30}
 
 
-def _listing(request: PageRequest, pid: str) -> dict[str, Any]:
-    found = history.changes(
-        inputs.PAGE_SIZE + 1,
-        history.Asked(pid, actor=request.GET.get("actor", "").strip(), kind=request.GET.get("kind", "")),
-        newest_first=True,
-        beyond=inputs.whole_number(request.GET, "cursor"),
+def _day(request: PageRequest, name: str) -> datetime | None:
+    if not (text := request.GET.get(name, "").strip()):
+        return None
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        day = date.min
+    if not 1970 <= day.year < 9999:
+        raise Refusal("invalid", f"{quoted(text)} is not a date. Write one like 2030-01-31.")
+    return datetime.combine(day, time(), timezone.get_current_timezone())
+
+
+def _listing(request: PageRequest, pid: str, *, inside: bool = False) -> dict[str, Any]:
+    actor, until = request.GET.get("actor", "").strip(), _day(request, "until")
+    asked = history.Asked(
+        pid, inside, actor, request.GET.get("kind", ""), _day(request, "since"), until and until + timedelta(1)
     )
-    shown = found[: inputs.PAGE_SIZE]
+    found = history.changes(
+        inputs.PAGE_SIZE + 1, asked, newest_first=True, beyond=inputs.whole_number(request.GET, "cursor")
+    )
+    shown, today = found[: inputs.PAGE_SIZE], timezone.localdate()
     return {
         "changes": shown,
         "undone": history.undone([change.pk for change in shown]),
         "next": shown[-1].pk if len(found) > len(shown) else None,
+        "actors": history.actors(asked) if asked.since else [],
+        "periods": [(title, (today - timedelta(days)).isoformat()) for title, days in _PERIODS.items()],
+        "filtered": any(request.GET.get(name) for name in ("actor", "pid", "since", "until")),
     }
 
 
 @page("get")
 def history_page(request: PageRequest) -> HttpResponse:
-    pid = parse_pid(request.GET["pid"]) if request.GET.get("pid", "").strip() else ""
+    pid = picked_pid(request.GET.get("pid", ""))
     return show(request, "editor/history.html", _listing(request, pid), "changes")
 
 
 @page("get")
 def object_history(request: PageRequest, pid: str) -> HttpResponse:
     context = record_frame(pid, "history")
-    return show(request, "editor/object_history.html", context | _listing(request, context["pid"]), "changes")
+    listed = _listing(request, context["pid"], inside=bool(context["card"].children) and "alone" not in request.GET)
+    return show(request, "editor/object_history.html", context | listed, "changes")
 
 
 @page("get")
@@ -64,7 +88,7 @@ def change_page(request: PageRequest, change_id: int) -> HttpResponse:
     }
     named = {pid for t in [*logged.added, *logged.removed] for pid in (t.pid, t.related_pid) if pid}
     named |= logged.labels.keys()
-    present = storage.labels(named)
+    present = cards.names(named)
     then = history.labels_then(change_id, list(named))
     context = {
         "change": change,
@@ -97,22 +121,29 @@ def _differences(before: Record, after: Record) -> list[tuple[str, str, str]]:
 
 @page("get", post="delete", get=False)
 def undo_change(request: PageRequest, change_id: int) -> HttpResponse:
-    with editing(request.actor, "undo", inputs.note(request)) as edit:
-        conflicts = [conflict for conflict in undo.undo(edit, change_id) if not conflict.moot]
-    if conflicts:
-        context = {"edit": edit, "conflicts": conflicts[:_CONFLICTS_SHOWN], "total": counted(len(conflicts), "thing")}
+    change, note = undo.find_change(change_id), inputs.note(request)
+    if change.size > 2 * actions.LARGE:
+        request.actor.require(*["registry"] * (change.action == "registry"))
+        return redirect(
+            queue.start(request.actor, "undo", f"Undo change {change_id}", {"change": change_id, "note": note})
+        )
+    undone = undo_any(request.actor, change_id, note)
+    if conflicts := [conflict for conflict in undone.conflicts if not conflict.moot]:
+        context = {"undone": undone, "conflicts": conflicts[:_CONFLICTS_SHOWN], "total": len(conflicts)}
         return render(request, "editor/conflicts.html", context)
-    if edit.change_id:
-        announce(request, edit, prefix="Undone. ")
+    if undone.change_id:
+        told = undone.headline if undone.headline.startswith("Undid") else f"Undone. {undone.headline}"
+        announce_change(request, undone.change_id, told, undone.warnings)
     else:
         messages.info(request, "There was nothing to undo: all is already as it was before that change.")
-    return redirect(_still_there(inputs.way_back(request, "/history/")))
+    return redirect(_still_there(inputs.way_back(request, reverse("history"))))
 
 
 def _still_there(url: str) -> str:
     """The page to return to, unless the undo has removed the object that it shows."""
+    path = "/" + unquote(urlsplit(url).path).removeprefix(get_script_prefix())
     try:
-        pid = normal_pid(resolve(unquote(urlsplit(url).path)).kwargs.get("pid", ""))
+        pid = normal_pid(resolve(path).kwargs.get("pid", ""))
     except Resolver404:
-        return "/"
-    return "/" if pid and not storage.labels([pid]) else url
+        return reverse("home")
+    return reverse("home") if pid and not storage.labels([pid]) else url

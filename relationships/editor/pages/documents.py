@@ -10,6 +10,7 @@ from django.utils.http import content_disposition_header
 from relationships.frame.heading import known_object, record_frame
 from relationships.store import statements
 from relationships.writes import links
+from rucore.database.snapshots import snapshot
 from rucore.formats.identifiers import RELS_EXT, RELS_INT, document_of
 from rucore.formats.rels_writer import rels_lines, write_rels
 from rucore.formats.triples import Triple
@@ -20,6 +21,7 @@ _IN_A_CHECK = 40
 _ON_THE_PAGE = 1_000
 
 
+@snapshot()
 def excerpt(pid: str, dsid: str, marked: Collection[Triple] = (), most: int = _IN_A_CHECK) -> dict[str, Any]:
     """A document read back from the store: its first statements, and the marked ones wherever they are."""
     broken = UnreadableDatastream.objects.filter(pid=pid, dsid=dsid).first()

@@ -31,9 +31,12 @@ class DescriptionForm(forms.Form):
         initial = {name: _one_line(getattr(record, name)) for name in ("label", "owner", "state")} if record else {}
         super().__init__(data, initial=initial)
         self.stored = record.dc_lists() if record else {}
+        for name in initial:
+            # So that only what this person edits is saved, whatever has been stored since the form was opened.
+            self.fields[name].show_hidden_initial = True
         if not record:
             self.fields["label"].required = True
-            self.fields["label"].widget.attrs["maxlength"] = MAX_LABEL_LENGTH
+            self.fields["label"].widget.attrs |= {"maxlength": MAX_LABEL_LENGTH, "autofocus": True}
             self.fields["pid"] = forms.CharField(
                 label="PID", required=False, help_text="Leave it empty for the next free one."
             )

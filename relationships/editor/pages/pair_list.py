@@ -1,7 +1,8 @@
 """A collection's pairs, and changing many of them at once."""
 
-from itertools import groupby, islice
-from typing import Any
+from collections.abc import Container, Mapping
+from dataclasses import asdict
+from itertools import groupby
 
 from django.contrib import messages
 from django.http import HttpResponse, QueryDict
@@ -10,25 +11,22 @@ from django.urls import reverse
 
 from ontology_registry import registry
 from ontology_registry.registry import Registry
-from relationships.editor.pages import inputs
-from relationships.frame.heading import known_object
-from relationships.frame.notices import announce
+from relationships.editor import actions
+from relationships.editor.pages import confirming, inputs
+from relationships.frame.heading import known_object, record_frame
 from relationships.models import Predicate
-from relationships.reads import pairs
-from relationships.reads.pairs import PairFilter
-from relationships.reads.sentences import counted, one_per_link
-from relationships.store import graph
+from relationships.reads import cards, habits, pairs
+from relationships.reads.pairs import Pair, PairFilter
+from relationships.reads.sentences import counted
+from relationships.store import styles
 from relationships.writes import bulk
-from relationships.writes.edit import Edit, StalePreview, editing
 from rucore import limits
+from rucore.database.snapshots import snapshot
 from rucore.errors import Refusal
 from rucore.formats.namespaces import MODEL
-from rucore.formats.triples import Triple
-from rucore.objects import storage
 from rucore.pages import PageRequest, page, show
 
-_PREVIEWED = 100
-_UNREGISTERED_OFFERED = 100
+_SKIPPED_SHOWN = 100
 
 
 def by_ontology(terms: Registry) -> list[tuple[str, list[registry.TermInfo]]]:
@@ -52,26 +50,31 @@ def _filter(terms: Registry, pid: str, given: QueryDict) -> PairFilter:
 
 @page("get")
 def pair_list(request: PageRequest, pid: str) -> HttpResponse:
-    (pid, label), terms = known_object(pid), registry.current()
+    context = record_frame(pid, "pairs")
+    pid, terms = context["pid"], context["terms"]
     chosen = _filter(terms, pid, request.GET)
-    found = pairs.page(terms, chosen, limits.PAGE_ROWS.value, request.GET.get("cursor"))
-    trail = graph.trail(pid, terms.to_collections, 5)[::-1]
-    others = Predicate.objects.exclude(uri__contains="#isSequenceNumberOf").exclude(uri__in=terms.by_uri)
-    context = {
-        "pid": pid,
-        "label": label,
-        "trail": trail,
-        "labels": storage.labels(trail),
+    with snapshot():
+        found = pairs.page(terms, chosen, limits.PAGE_ROWS.value, request.GET.get("cursor"))
+        names = cards.names(end for pair in found.items for end in (pair.pid, pair.related))
+    habitual = habits.unstored_halves(terms) if any(pair.incomplete for pair in found.items) else ()
+    others = Predicate.objects.exclude(uri__startswith=styles.NUMBER_IN).exclude(uri__in=terms.by_uri)
+    context |= {
         "chosen": chosen,
         "name": terms.name(chosen.predicate),
         "inverse": terms.inverse(chosen.predicate),
         "ontologies": by_ontology(terms),
-        "unregistered": sorted(others.values_list("uri", flat=True)[:_UNREGISTERED_OFFERED]),
-        "pairs": [(pair, terms.inverse(pair.predicate)) for pair in found.items],
+        "unregistered": sorted(others.values_list("uri", flat=True)),
+        "pairs": [_shown(terms, pair, names, habitual) for pair in found.items],
         "next": found.next,
         "count": None if found.next or request.GET.get("cursor") else len(found.items),
     }
     return show(request, "editor/pairs.html", context, "pairs")
+
+
+def _shown(terms: Registry, pair: Pair, names: Mapping[str, str], habitual: Container[str]) -> Pair:
+    lacking = pair.predicate if pair.held == "there" else terms.inverse(pair.predicate)
+    incomplete = pair.incomplete and lacking not in habitual
+    return pair._replace(label=names.get(pair.pid), related_label=names.get(pair.related), incomplete=incomplete)
 
 
 @page("get")
@@ -80,69 +83,46 @@ def pair_count(request: PageRequest, pid: str) -> HttpResponse:
     return HttpResponse(counted(pairs.count(terms, _filter(terms, pid, request.GET)), "pair"))
 
 
-@page("get", post="delete", get=False)
+@page("delete", post="delete")
 def change_many(request: PageRequest, pid: str) -> HttpResponse:
     """Shows a preview; saves only if the store still gives the edit that the preview showed."""
-    pid, label = known_object(pid)
-    back = f"{reverse('pairs', args=[pid])}?{request.GET.urlencode()}"
-    action, previewed = request.POST.get("action", ""), request.POST.get("previewed")
+    pid, _ = known_object(pid)
+    back, action = f"{reverse('pairs', args=[pid])}?{request.GET.urlencode()}", request.POST.get("action", "")
+    if request.method != "POST":
+        return redirect(back)
     try:
-        target = _checked_target(request, action)
-        if previewed:
-            try:
-                with editing(request.actor, action, inputs.note(request)) as edit:
-                    _change(request, edit, pid, target)
-                    if bulk.fingerprint(edit) != previewed:
-                        raise StalePreview
-                announce(request, edit)
-                return redirect(back)
-            except StalePreview:
-                pass
-        with editing(request.actor, action, dry_run=True) as edit:
-            outcome = _change(request, edit, pid, target)
+        given = _asked(request, pid, action)
+        if done := confirming.confirmed(request, action, given, back):
+            return done
+        edit, tried = actions.preview(request.actor, action, given)
     except Refusal as refusal:
         messages.error(request, refusal.detail)
         return redirect(back)
-    context = {"pid": pid, "label": label, "back": back, "action": action, "stale": bool(previewed)}
-    return render(request, "editor/bulk.html", context | _preview(edit, outcome), status=409 if previewed else 200)
-
-
-def _checked_target(request: PageRequest, action: str) -> str:
-    if action not in bulk.RIGHTS:
-        raise Refusal("invalid", "Choose what to do with the pairs.")
-    if not request.POST.get("all") and not request.POST.get("pair"):
-        raise Refusal("invalid", "Tick at least one pair first.")
-    if action == "replace" and not request.POST.get("term"):
-        raise Refusal("invalid", "Choose the relationship to replace them with.")
-    if action in ("move", "share"):
-        if not request.POST.get("target", "").strip():
-            raise Refusal("invalid", f"Choose the collection to {action} them to.")
-        return inputs.picked_object(request.POST["target"])[0]
-    return ""
-
-
-def _change(request: PageRequest, edit: Edit, pid: str, target: str) -> bulk.Outcome:
-    chosen: list[Triple]
-    if request.POST.get("all"):
-        matching = pairs.stream(edit.registry, _filter(edit.registry, pid, request.GET))
-        chosen = [pair.link for pair in islice(matching, limits.SHEET_ROWS.value + 1)]
-        limits.SHEET_ROWS.check(len(chosen))
-    else:
-        chosen = [inputs.link_from(value) for value in request.POST.getlist("pair")]
-    return bulk.change(edit, edit.action, chosen, collection=pid, term=request.POST.get("term", ""), target=target)
-
-
-def _preview(edit: Edit, outcome: bulk.Outcome) -> dict[str, Any]:
-    removed, added = (one_per_link(triples, edit.registry) for triples in (edit.delta.removed, edit.delta.added))
-    shown = [*removed[:_PREVIEWED], *added[:_PREVIEWED], *(link for link, _ in outcome.skipped[:_PREVIEWED])]
-    return {
-        "outcome": outcome,
-        "skipped": outcome.skipped[:_PREVIEWED],
-        "lists": [
-            (title, links[:_PREVIEWED], len(links), len(links) - _PREVIEWED)
-            for title, links in (("removed", removed), ("added", added))
-            if links
-        ],
-        "labels": storage.labels(pid for link in shown for pid in (link.pid, link.related_pid) if pid),
-        "fingerprint": bulk.fingerprint(edit),
+    outcome: bulk.Outcome = tried.result
+    told, skipped = f"{action.title()} {counted(outcome.done, 'pair')}", outcome.skipped[:_SKIPPED_SHOWN]
+    context = confirming.steps_of(edit) | {
+        "question": told,
+        "button": told,
+        "dangerous": action == "delete",
+        "back": back,
     }
+    context |= {"fingerprint": tried.fingerprint, "large": outcome.done > actions.LARGE, "open": True}
+    context |= {"skipped": skipped, "skipped_count": len(outcome.skipped)}
+    context["labels"] |= cards.names(end for link, _ in skipped for end in (link.pid, link.related_pid) if end)
+    return render(request, "editor/preview.html", context, status=confirming.status_of(request))
+
+
+def _asked(request: PageRequest, pid: str, action: str) -> actions.Given:
+    links, term = list(map(inputs.link_from, inputs.ticked(request.POST, "pair"))), request.POST.get("term", "")
+    if not (links or request.POST.get("all")):
+        raise Refusal("invalid", "Tick at least one pair first.")
+    if action not in bulk.ACTIONS:
+        raise Refusal("invalid", "Choose what to do with the pairs.")
+    if action == "replace" and not term:
+        raise Refusal("invalid", "Choose the relationship to replace them with.")
+    chosen = (
+        {"filter": asdict(_filter(registry.current(), pid, request.GET))}
+        if request.POST.get("all")
+        else {"links": links}
+    )
+    return {"term": term, **chosen}

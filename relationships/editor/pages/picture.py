@@ -1,112 +1,131 @@
-"""Where things go in the picture of an object's neighbourhood. `editor/picture.html` draws it.
+"""The picture of an object's neighbourhood, which shows what its list of links cannot.
 
-What lies above the object, or only points at it, is on the left, and the rest on the right. A group shows a few
-objects and one box for all the others, so the picture is the same size with ten neighbours or ten thousand.
+Above it are what it is in, two steps up; below it what it links to, two steps out; and marked, what a purge would
+take. A row has only a few boxes, so the picture is as large with ten neighbours as with ten thousand.
 """
 
 import unicodedata
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
+from ontology_registry.registry import Registry
+from relationships.reads import cards, object_links
+from relationships.reads.cards import Card
 from relationships.reads.link_groups import Group
+from relationships.reads.object_links import Asked, Link
+from relationships.store import graph, styles
+from rucore.formats.identifiers import RELS_EXT
 
-WIDTH, BOX_WIDTH, BOX_HEIGHT = 780, 228, 30
-CENTRE_WIDTH = 180
-_MARGIN, _ROW, _HEADING, _GAP = 8, 36, 22, 10
-_BOXES_IN_A_GROUP, _GROUPS_ON_A_SIDE = 4, 5
+WIDTH, BOX_WIDTH, BOX_HEIGHT = 760, 178, 44
+_ROW, _GAP, _IN_A_ROW = 76, 12, 4
 # Roughly how many narrow characters fit in a box.
-_BOX_COLUMNS, _CENTRE_COLUMNS = 29, 19
+_COLUMNS = 23
+
+
+class Node(NamedTuple):
+    pid: str
+    # The object that it was reached from, and how it stands to that.
+    via: str
+    caption: str
+    # Purging `via` reaches it.
+    follows: bool = False
 
 
 class Box(NamedTuple):
-    y: int
-    text: str
-    title: str = ""
-    # Empty for the box that stands for the rest of the group.
-    pid: str = ""
-    missing: bool = False
-
-
-@dataclass
-class Cluster:
-    group: Group
     x: int
     y: int
-    boxes: list[Box] = field(default_factory=list)
-    edges: list[str] = field(default_factory=list)
+    pid: str
+    text: str
+    title: str
+    caption: str
+    # "centre", "doomed", "missing", or nothing.
+    look: str
 
 
-@dataclass
-class Picture:
-    clusters: list[Cluster]
+class Picture(NamedTuple):
+    boxes: list[Box]
+    edges: list[str]
     height: int
-    centre_text: str
-    groups_left_out: int
+    # Whether any neighbour did not fit.
+    partial: bool
 
     @property
-    def one_sided(self) -> bool:
-        return len({cluster.x for cluster in self.clusters}) == 1
-
-    @property
-    def view_box(self) -> str:
-        """Without a side that is empty, which would fill a phone's screen."""
-        edges = [(self.centre[0], CENTRE_WIDTH), *((cluster.x, BOX_WIDTH) for cluster in self.clusters)]
-        left, right = min(x for x, _ in edges), max(x + width for x, width in edges)
-        return f"{left - _MARGIN} 0 {right - left + 2 * _MARGIN} {self.height}"
-
-    @property
-    def centre(self) -> tuple[int, int]:
-        return (WIDTH - CENTRE_WIDTH) // 2, self.height // 2 - BOX_HEIGHT // 2
+    def has_doomed(self) -> bool:
+        return any(box.look == "doomed" for box in self.boxes)
 
 
-def draw(pid: str, groups: list[Group], labels: dict[str, str]) -> Picture | None:
-    drawn = [group for group in groups if group.links[0].triple.related_pid]
-    if not drawn:
-        return None
-    left = [group for group in drawn if group.upward or group.incoming][:_GROUPS_ON_A_SIDE]
-    right = [group for group in drawn if not (group.upward or group.incoming)][:_GROUPS_ON_A_SIDE]
-    height = max(_height(left), _height(right)) + 2 * _MARGIN
-    clusters = _column(left, height, labels, on_left=True) + _column(right, height, labels, on_left=False)
-    return Picture(clusters, height, _fitted(labels.get(pid) or pid, _CENTRE_COLUMNS), len(drawn) - len(clusters))
-
-
-def _height(groups: list[Group]) -> int:
-    return sum(_HEADING + _GAP + _ROW * min(len(group.links), _BOXES_IN_A_GROUP) for group in groups)
-
-
-def _column(groups: list[Group], height: int, labels: dict[str, str], *, on_left: bool) -> list[Cluster]:
-    x = _MARGIN if on_left else WIDTH - _MARGIN - BOX_WIDTH
-    start = (WIDTH + (-CENTRE_WIDTH if on_left else CENTRE_WIDTH)) // 2
-    end = x + BOX_WIDTH if on_left else x
-    bend, y = (start + end) // 2, (height - _height(groups)) // 2
-    clusters = []
-    for group in groups:
-        cluster = Cluster(group, x, y + _HEADING - 7, _boxes(group, y + _HEADING, labels))
-        for box in cluster.boxes:
-            level = box.y + BOX_HEIGHT // 2
-            cluster.edges.append(f"M{start} {height // 2}C{bend} {height // 2} {bend} {level} {end} {level}")
-        clusters.append(cluster)
-        y += _height([group])
-    return clusters
-
-
-def _boxes(group: Group, top: int, labels: dict[str, str]) -> list[Box]:
-    named = _BOXES_IN_A_GROUP - (len(group.links) > _BOXES_IN_A_GROUP)
-    pids = [pid for link in group.links[:named] if (pid := link.triple.related_pid)]
-    boxes = [
-        Box(
-            top + _ROW * row,
-            _fitted(labels.get(pid) or pid, _BOX_COLUMNS),
-            labels.get(pid) or pid,
-            pid,
-            pid not in labels,
-        )
-        for row, pid in enumerate(pids)
+def draw(terms: Registry, card: Card, groups: list[Group], positions: Mapping[str, int | None]) -> Picture | None:
+    """`positions` has the object's position in each of its parents."""
+    seen = {card.pid}
+    candidates = [
+        Node(parent, card.pid, f"it is no. {at:,} here" if at else "it is in this") for parent, at in positions.items()
     ]
-    if len(group.links) > named:
-        rest = f"and {group.count - len(pids):,} more" if group.count else "and many more"
-        boxes.append(Box(top + _ROW * len(boxes), rest))
-    return boxes
+    rows = [_fresh(iter(candidates), seen)]
+    above = cards.parents_of(node.pid for node in rows[0])
+    rows.insert(0, _fresh((Node(top, node.pid, "") for node in rows[0] for top in above.get(node.pid, ())), seen))
+    rows.append([Node(card.pid, "", card.kind)])
+    # One from each group in turn, so that no kind of link is crowded out.
+    links = [link for link in chain(*zip_longest(*(group.links for group in groups if not group.upward))) if link]
+    rows.append(_fresh(_nodes(terms, links), seen))
+    onward = [object_links.page(terms, Asked(node.pid, RELS_EXT), 3 * _IN_A_ROW).items for node in rows[-1]]
+    rows.append(_fresh(_nodes(terms, [link for link in chain(*zip_longest(*onward)) if link]), seen))
+    if len(seen) == 1:
+        return None
+    partial = any(len(row) == _IN_A_ROW for row in rows)
+    return _laid_out([row for row in rows if row], card.pid, _doomed(terms, card.pid, rows[3] + rows[4]), partial)
+
+
+def _nodes(terms: Registry, links: list[Link]) -> Iterator[Node]:
+    for link in links:
+        subject, predicate, target = link.triple
+        if link.triple.joins_objects and predicate not in styles.HAS_MODEL:
+            caption = f"{terms.phrase(predicate)} ↑" if link.incoming else f"↓ {terms.phrase(predicate)}"
+            yield Node(str(target), subject, caption, (subject, target) in terms.to_purged.steps(link.stated))
+
+
+def _fresh(nodes: Iterator[Node], seen: set[str]) -> list[Node]:
+    def unseen() -> Iterator[Node]:
+        for node in nodes:
+            if node.pid not in seen:
+                seen.add(node.pid)
+                yield node
+
+    return list(islice(unseen(), _IN_A_ROW))
+
+
+def _doomed(terms: Registry, root: str, nodes: list[Node]) -> set[str]:
+    """Those that go with it for certain, because nothing else holds them."""
+    holders = graph.neighbours([node.pid for node in nodes if node.follows], terms.to_purged.reverse)
+    doomed = {root}
+    for node in nodes:
+        if node.follows and doomed.issuperset(holders.get(node.pid, ())):
+            doomed.add(node.pid)
+    return doomed
+
+
+def _laid_out(rows: list[list[Node]], centre: str, doomed: set[str], partial: bool) -> Picture:
+    names = cards.names(node.pid for row in rows for node in row)
+    boxes = {}
+    for number, row in enumerate(rows):
+        left = (WIDTH - len(row) * (BOX_WIDTH + _GAP) + _GAP) // 2
+        for column, (pid, _, caption, _) in enumerate(row):
+            title = names.get(pid) or pid
+            look = "centre" if pid == centre else "missing" if pid not in names else "doomed" * (pid in doomed)
+            state = "not in the store" if pid not in names else names[pid].state * (names[pid].state != "Active")
+            told = _fitted(" · ".join(filter(None, [state, caption])), _COLUMNS + 4)
+            boxes[pid] = Box(
+                left + column * (BOX_WIDTH + _GAP), 2 + number * _ROW, pid, _fitted(title, _COLUMNS), title, told, look
+            )
+    edges = [_edge(boxes[node.pid], boxes[node.via]) for row in rows for node in row if node.via]
+    return Picture(list(boxes.values()), edges, (len(rows) - 1) * _ROW + BOX_HEIGHT + 4, partial)
+
+
+def _edge(one: Box, other: Box) -> str:
+    upper, lower = sorted([one, other], key=lambda box: box.y)
+    start, end, top = upper.x + BOX_WIDTH // 2, lower.x + BOX_WIDTH // 2, upper.y + BOX_HEIGHT
+    bend = (top + lower.y) // 2
+    return f"M{start} {top}C{start} {bend} {end} {bend} {end} {lower.y}"
 
 
 def _fitted(text: str, columns: int) -> str:

@@ -1,13 +1,14 @@
 """The purge page: a preview, then the purge if the preview still holds."""
 
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
+from django.urls import reverse
 
-from relationships.editor.pages import inputs
+from relationships.editor import actions
+from relationships.editor.pages import confirming
 from relationships.frame.heading import record_frame
-from relationships.frame.notices import announce
+from relationships.reads import cards
 from relationships.writes import purge
-from relationships.writes.edit import StalePreview, editing
 from rucore.pages import PageRequest, page
 
 _LISTED = 200
@@ -16,28 +17,30 @@ _LISTED = 200
 @page("purge", post="purge")
 def purge_page(request: PageRequest, pid: str) -> HttpResponse:
     context = record_frame(pid, "purge")
-    pid, shared = context["pid"], "shared" in request.GET
-    if request.method == "POST":
-        try:
-            with editing(request.actor, "purge", inputs.note(request)) as edit:
-                if purge.purge(edit, [pid], include_shared=shared).fingerprint != request.POST.get("previewed"):
-                    raise StalePreview
-            announce(request, edit)
-            above = [above for above, _ in context["crumbs"] if edit.summary(above)]
-            return redirect("record", above[-1]) if above else redirect("home")
-        except StalePreview:
-            context["stale"] = True
-    with editing(request.actor, "purge", dry_run=True) as edit:
-        result = purge.purge(edit, [pid], include_shared=shared)
+    given, crumbs = {"pid": context["pid"], "shared": "shared" in request.GET}, context["crumbs"]
+    if done := confirming.confirmed(
+        request, "purge", given, reverse("record", args=[crumbs[-1][0]]) if crumbs else reverse("home")
+    ):
+        return done
+    result: purge.Purge = actions.preview(request.actor, "purge", given)[1].result
+    purged = list(result.purged.items())[:_LISTED]
+    kept = [(one, holders[:3]) for one, holders in list(result.kept.items())[:_LISTED]]
+    named = [
+        *result.unreadable[:_LISTED],
+        *(end for link in result.cut[:_LISTED] for end in (link.pid, link.related_pid)),
+    ]
+    named += [*(one for pair in purged for one in pair), *(one for first, holders in kept for one in (first, *holders))]
     context |= {
         "result": result,
-        "shared": shared,
+        "total": len(result.purged),
+        "shared": given["shared"],
         "final": purge.is_final(),
-        "purged": list(result.purged.items())[:_LISTED],
-        "kept": [(kept, holders[:3]) for kept, holders in list(result.kept.items())[:_LISTED]],
+        "purged": purged,
+        "kept": kept,
         "missing": result.missing[:_LISTED],
         "cut": result.cut[:_LISTED],
-        "cut_count": result.cut_count,
-        "labels": result.labels,
+        "labels": cards.names(filter(None, named)),
+        "fingerprint": result.fingerprint,
+        "large": len(result.purged) + result.cut_count > actions.LARGE,
     }
-    return render(request, "editor/purge.html", context, status=409 if "stale" in context else 200)
+    return render(request, "editor/purge.html", context, status=confirming.status_of(request))

@@ -13,8 +13,9 @@ from relationships.editor.pages import documents, inputs
 from relationships.editor.pages.pair_list import by_ontology
 from relationships.frame.heading import known_object
 from relationships.frame.notices import announce
-from relationships.reads import object_links
-from relationships.writes import links
+from relationships.frame.picking import picked_object
+from relationships.reads import customs, object_links, within
+from relationships.writes import links, term_rules
 from relationships.writes.edit import editing
 from rucore.errors import Refusal
 from rucore.formats.identifiers import RELS_EXT
@@ -26,18 +27,15 @@ Chosen = tuple[str, str]
 
 def _both(request: PageRequest) -> tuple[list[Chosen | None], list[str], list[str]]:
     """The two objects, what was typed for each, and what is wrong with each."""
-    ticked = request.GET.getlist("pid")
-    typed = [*ticked, "", ""][:2] if ticked else [request.GET.get(name, "") for name in ("a", "b")]
+    typed = [request.GET.get(name, "") for name in ("a", "b")]
     found: list[Chosen | None] = [None, None]
     errors = ["", ""]
     for side, text in enumerate(typed):
         try:
-            found[side] = inputs.picked_object(text) if text.strip() else None
+            found[side] = picked_object(text) if text.strip() else None
         except Refusal as refusal:
             errors[side] = refusal.detail
-    if len(ticked) > 2:
-        found[1], errors[1] = None, f"You ticked {len(ticked)} objects, but a link joins two. Continue with these?"
-    elif found[0] and found[0] == found[1]:
+    if found[0] and found[0] == found[1]:
         found[1], errors[1] = None, "An object cannot be related to itself. Choose another."
     return found, typed, errors
 
@@ -63,10 +61,30 @@ def relate(request: PageRequest) -> HttpResponse:
         "labels": dict([first, second]),
         "links": [(link, terms.inverse(link.triple.predicate), is_incomplete(terms, link)) for link in between],
         "ontologies": by_ontology(terms),
+        **_picklist(request, terms, first[0], second[0]),
         "linked": {link.triple.predicate for link in between if link.held == "both"},
         "documents": [documents.excerpt(pid, RELS_EXT, marked) for pid, _ in (first, second)],
     }
     return render(request, "editor/relate.html", context, status=422 if "error" in context else 200)
+
+
+def _picklist(request: PageRequest, terms: Registry, first: str, second: str) -> dict[str, Any]:
+    """First the terms in use between such objects; and for each that breaks a rule, why."""
+    usual = customs.usual_terms(terms, first, second)
+    rest = [(alias, [term for term in some if term.uri not in usual]) for alias, some in by_ontology(terms)]
+    misfits = {}
+    if terms.ruled:
+        with editing(request.actor, "add", dry_run=True) as edit:
+            links.prefetch(edit, possible := [Triple(first, term.uri, second) for term in terms.terms])
+            for link in possible:
+                try:
+                    if not links.exists(edit, link):
+                        term_rules.refuse_breach(edit, link)
+                except Refusal as refusal:
+                    misfits[link.predicate] = refusal.detail
+    groups = [("In use between such objects", [terms.by_uri[uri] for uri in usual]), *rest]
+    beyond = sorted({first, second} - within.in_reach(terms, request.actor, [first, second]))
+    return {"picklist": [group for group in groups if group[1]], "misfits": misfits, "beyond": beyond}
 
 
 def is_incomplete(terms: Registry, link: object_links.Link) -> bool:

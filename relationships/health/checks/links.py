@@ -70,14 +70,19 @@ _DANGLES = f"""
 """
 
 
+def _dangles(registry: Registry) -> str:
+    excused = [term.uri for term in registry.terms if term.absent_ok]
+    return f"NOT {uses(excused)} AND {_DANGLES}" if excused else _DANGLES
+
+
 def dangling(registry: Registry, area: Area) -> Iterator[Finding]:
-    for link in area.statements(_DANGLES):
+    for link in area.statements(_dangles(registry)):
         detail = f"{link.subject} {registry.phrase(link.predicate)} {link.object}, which is not in the store."
         yield Finding(DANGLING, *link, detail)
 
 
 def count_dangling(registry: Registry, area: Area) -> Counter[str]:
-    return area.count(_DANGLES)
+    return area.count(_dangles(registry))
 
 
 def orphans(registry: Registry, area: Area) -> Iterator[Finding]:

@@ -1,6 +1,7 @@
 """The filter that every Health page carries, and the links that pass it on."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
@@ -8,6 +9,7 @@ from django.http import Http404
 from django.urls import reverse
 
 from ontology_registry import registry
+from relationships.frame.picking import picked_pid
 from relationships.health import repairs
 from relationships.health.checks.unregistered import PER_COMPOUND
 from relationships.health.findings import KINDS, MISSING_INVERSE, UNREADABLE, UNREGISTERED, Finding, Kind
@@ -16,9 +18,9 @@ from relationships.health.selection import Selection, as_pages_select
 from relationships.reads import cards, within
 from relationships.store.styles import SEQUENCE_NUMBER
 from rucore.access.actors import Actor
+from rucore.errors import Refusal
 from rucore.formats.identifiers import is_outside, pid_of
 from rucore.formats.triples import Target
-from rucore.objects import storage
 from rucore.pages import PageRequest
 
 FIELDS = ("collection", "pid", "relationship", "related", "q")
@@ -37,7 +39,12 @@ def kind_named(name: str) -> Kind:
 
 
 def given(request: PageRequest) -> dict[str, str]:
-    return {name: value for name in FIELDS if (value := request.GET.get(name, "")).strip()}
+    """With the PID for any title that names one object."""
+    typed = {name: value for name in FIELDS if (value := request.GET.get(name, "")).strip()}
+    for name in typed.keys() & {"collection", "pid", "related"}:
+        with suppress(Refusal):
+            typed[name] = picked_pid(typed[name], parent=name == "collection")
+    return typed
 
 
 def selected(request: PageRequest, keys: Iterable[str] = ()) -> Selection:
@@ -56,7 +63,7 @@ def context_of(request: PageRequest, selection: Selection) -> dict[str, Any]:
         "query": urlencode(given(request)),
         "selection": selection,
         "place": place,
-        "place_label": storage.labels([place]).get(place) if place else None,
+        "place_label": cards.names([place]).get(place) if place else None,
         "place_query": urlencode({name: value for name, value in given(request).items() if name in FIELDS[:2]}),
         "relationship_typed": selection.registry.name(selection.predicate),
         "relationship": group_name(selection.registry, selection.predicate),

@@ -6,17 +6,16 @@ from django import forms
 from django.http import QueryDict
 
 from ontology_registry.registry import Registry
+from relationships.frame.picking import picked_object
 from relationships.health.checks.unregistered import namesake
 from relationships.health.findings import Finding
 from relationships.health.mending import Answer
 from relationships.health.repairs import Repair
 from relationships.writes.operations import parse_value
 from rucore.errors import Refusal
-from rucore.formats.identifiers import parse_pid
 from rucore.formats.namespaces import XSD
 from rucore.formats.rules import DATATYPES
 from rucore.formats.triples import Literal
-from rucore.objects import storage
 
 
 class Question(forms.Form):
@@ -42,16 +41,10 @@ class Question(forms.Form):
 
 
 class WhichObject(Question):
-    to = forms.CharField(
-        label="The object to use instead",
-        help_text="Type its PID, or words of its title to get suggestions.",
-        widget=forms.TextInput({"list": "suggestions", "autocomplete": "off"}),
-    )
+    to = forms.CharField(label="The object to use instead")
 
     def answer(self) -> Answer:
-        pid = parse_pid(self.cleaned_data["to"])
-        storage.label_of(pid)
-        return Answer(pid)
+        return Answer(picked_object(self.cleaned_data["to"])[0])
 
 
 class WhichLink(Question):

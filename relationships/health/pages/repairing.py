@@ -18,7 +18,6 @@ from relationships.health.mending import Answer
 from relationships.health.pages import filters, forms
 from relationships.health.repairs import Repair
 from relationships.health.selection import Selection
-from relationships.reads import search
 from relationships.writes import purge
 from relationships.writes.edit import StalePreview
 from rucore import limits
@@ -27,7 +26,6 @@ from rucore.formats.identifiers import pid_of
 from rucore.pages import PageRequest, page
 
 _LINKS_OFFERED = 200
-_SUGGESTIONS = 10
 _EMPTIED_SHOWN = 10
 
 
@@ -142,10 +140,3 @@ def one_half(request: PageRequest) -> HttpResponse:
         messages.success(request, f"{inverse.name} is no longer stored.", extra_tags=str(revision.change_id or ""))
         return redirect("health")
     return render(request, "health/one_half.html", {"term": term, "inverse": inverse})
-
-
-@page("get")
-def suggestions(request: PageRequest) -> HttpResponse:
-    text = request.GET.get("to", "").strip()
-    hits = [hit.card for hit in search.search(search.Query(text, dependents=True), _SUGGESTIONS).items]
-    return render(request, "health/suggestions.html", {"hits": hits})

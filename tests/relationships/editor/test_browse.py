@@ -15,19 +15,19 @@ def test_empty_store_says_what_to_do(manager):
 
 def test_home_has_top_collections_and_the_tree_opens_a_level_at_a_time(manager, store):
     store.link("books isMemberOf root", "atlas isMemberOf books", "leaflet isMemberOf root")
-    assert "ROOT t:root 2 members" in words(manager.get("/"))
-    inside = manager.get("/collections/t:root/inside/").text
+    assert "ROOT 2 inside" in words(manager.get("/"))
+    inside = manager.get("/tree/?parent=t:root").text
     assert ("BOOKS" in inside, "LEAFLET" in inside) == (True, False)
 
 
 def test_collection_that_is_its_own_member_is_still_at_the_top(manager, store):
     store.state("root isMemberOf root", "book isMemberOf root")
-    assert "ROOT t:root 1 member " in words(manager.get("/"))
+    assert "ROOT 1 inside" in words(manager.get("/"))
 
 
 def test_whole_reads_as_whole_and_part_as_part_everywhere(manager, store):
     store.link("a hasPart b", "a isMemberOf shelf", "b isMemberOf shelf")
-    assert "Has part B t:b" in words(manager.get("/objects/t:a/"))
+    assert "Has part B t:b" in words(manager.get("/objects/t:a/record/"))
     assert "Is part of A t:a" in words(manager.get("/objects/t:b/"))
     [row] = rows(manager.get("/collections/t:shelf/?relationship=isPartOf"))
     assert row.startswith("B t:b is part of A t:a")
@@ -59,7 +59,7 @@ def test_record_shows_every_kind_of_link(manager, store):
     for shown in ["Is page of not in the registry BOOK", "t:gone not in the store", "t:page/OCR is derivation of"]:
         assert shown in text
     assert document(manager.get("/objects/t:page/")).xpath("//q/text()") == ["t:book"]
-    assert "Others that say “is page of” this incoming" in words(manager.get("/objects/t:book/"))
+    assert "Others that say “is page of” this" in words(manager.get("/objects/t:book/record/"))
 
 
 def test_all_annotations_are_reached_by_paging(manager, store):
@@ -67,7 +67,7 @@ def test_all_annotations_are_reached_by_paging(manager, store):
     store.link(*(f"video hasAnalytic clip{number}" for number in range(70)))
     page, seen = manager.get("/objects/t:video/"), []
     assert "Rowing on Main Street" in words(page)
-    onward = document(page).xpath("//a[starts-with(., 'Show all 70')]/@href")
+    onward = document(page).xpath("//a[contains(., 'Show all 70')]/@href")
     while onward:
         tree = document(manager.get(onward[0]))
         seen += tree.xpath("//*[@id='links']//li//*[@class='pid']/text()")
@@ -77,9 +77,19 @@ def test_all_annotations_are_reached_by_paging(manager, store):
 
 def test_picture_stays_small_however_many_neighbours(manager, store):
     store.link(*(f"a hasPart p{number}" for number in range(400)))
-    tree = document(manager.get("/objects/t:a/"))
-    assert len(tree.xpath("//svg//a")) == 4
+    tree = document(manager.get("/objects/t:a/record/"))
+    assert len(tree.xpath("//svg//a")) == 5
     assert manager.get(tree.xpath("//*[text()='many']/@hx-get")[0]).text == "400"
+
+
+def test_picture_shows_two_steps_each_way_and_what_a_purge_would_take(manager, store):
+    store.link("shelf isMemberOf root", "film isMemberOf shelf", "film hasAnalytic clip", "clip hasAnalytic note")
+    store.link("film hasAnalytic shared", "other hasAnalytic shared")
+    boxes = document(manager.get("/objects/t:film/")).xpath("//svg//a")
+    assert {box.xpath("text")[0].text: box.get("class") for box in boxes} == {
+        **dict.fromkeys(["ROOT", "SHELF", "SHARED", "OTHER"], ""),
+        **{"FILM": "centre", "CLIP": "doomed", "NOTE": "doomed"},
+    }
 
 
 def test_unlink_button_removes_an_incoming_link(manager, store):

@@ -37,3 +37,12 @@ def test_adds_a_value_and_explains_a_bad_one(manager, store):
     assert "not a valid xsd:int" in words(form)
     press(form, "Add", {"value": "7"})
     assert store.stated() == ["a hasDescription '7'"]
+
+
+def test_saving_again_keeps_a_field_that_only_the_other_person_edited(manager, api, store):
+    store.create("a")
+    form = manager.get("/objects/t:a/edit/")
+    api.send("patch", "/api/objects/t:a", owner="Theirs")
+    press(press(form, "Save", {"label": "Mine"}), "Save")
+    saved = api.read("/api/objects/t:a")
+    assert (saved["label"], saved["owner"]) == ("Mine", "Theirs")

@@ -10,26 +10,26 @@ from tests.routes import routes
 
 HOSTILE = "\"'><img src=x id=hostile></textarea></title></svg><script id=hostile>x</script>"
 QUERY_COUNTS = {
-    "/": 9,
-    "/collections/": 8,
-    "/collections/t:a/": 18,
-    "/collections/t:a/?relationship=hasAnalytic": 23,
-    "/collections/t:a/inside/": 5,
-    "/relate/?a=t:a&b=t:part0": 13,
-    "/objects/t:a/": 21,
-    "/objects/t:a/links/?relationship=hasMember": 14,
-    "/objects/t:a/order/?relationship=hasMember": 11,
-    "/objects/t:a/edit/": 10,
+    "/": 6,
+    "/loose/": 9,
+    "/collections/t:a/": 20,
+    "/collections/t:a/?relationship=hasAnalytic": 25,
+    "/tree/?parent=t:a": 5,
+    "/relate/?a=t:a&b=t:part0": 16,
+    "/objects/t:a/": 26,
+    "/objects/t:a/record/": 44,
+    "/objects/t:a/links/?relationship=hasMember": 11,
+    "/objects/t:a/order/": 10,
+    "/objects/t:a/edit/": 11,
     "/objects/t:a/xml/": 10,
-    "/objects/t:a/purge/": 23,
+    "/objects/t:a/purge/": 26,
     "/objects/t:a/history/": 8,
+    "/search/?q=part": 14,
+    "/search/suggest/?name=a&a=part": 10,
     "/history/": 4,
     "/history/1/": 8,
     "/api/relationship/get?pid=t:a": 9,
 }
-
-# A search picks its queries by a sample of the store, so it has a bound and not an exact count.
-SEARCHES, MOST_IN_A_SEARCH = ["/search/?q=part", "/search/suggest/?name=a&a=part"], 14
 
 
 def test_users_text_stays_text(admin, api, store):
@@ -40,6 +40,7 @@ def test_users_text_stays_text(admin, api, store):
     api.write("add", "t:b", "hasDerivation", "t:a", note=HOSTILE)
     queries = [{}, {"a": "t:a", "b": "t:b", "term": "hasPart", "relationship": "hasMember", "q": "hostile"}]
     queries += [dict.fromkeys(["a", "q", "actor", "query", "relationship", "cursor"], HOSTILE)]
+    queries += [{name: HOSTILE} for name in ("objects", "duplicate", "at", "sort", "since", "model", "collection")]
     shown = 0
     for route in routes():
         for query in queries if route.is_page and "GET" in (route.rights or {}) else []:
@@ -61,9 +62,8 @@ def test_queries_do_not_grow_with_the_store(manager, api, store, size):
         store.link(f"a hasDerivation copy{number}")
     api.read("/api/objects/t:a")
     counts = {}
-    for address in [*QUERY_COUNTS, *SEARCHES]:
+    for address in QUERY_COUNTS:
         with CaptureQueriesContext(connection) as queries:
             assert (api if address.startswith("/api/") else manager).get(address).status_code == 200
         counts[address] = len(queries)
-    assert max(map(counts.pop, SEARCHES)) <= MOST_IN_A_SEARCH
     assert counts == QUERY_COUNTS

@@ -21,7 +21,7 @@ def test_change_still_names_what_has_been_purged(manager, api, store):
 def test_edited_description_shows_before_and_after(manager, api, store):
     store.create("a")
     api.send("patch", "/api/objects/t:a", label="Atlas")
-    assert "LabelAAtlas" in words(manager.get("/history/2/"))
+    assert "Label A Atlas" in words(manager.get("/history/2/"))
 
 
 def test_undo_lists_what_it_left_alone(manager, api, store):

@@ -27,7 +27,8 @@ def test_from_fedora_s_sample_objects_to_a_pair_read_back_by_curl(site, shared, 
     site.run("ingest", shared / "corpus" / "fedora-demo")
     site.person("manager")
     page = sign_in(site.start(), "manager")
-    page.locator(".branch", has_text="demo:SmileyStuff").get_by_role("link").click()
+    page.get_by_title("demo:SmileyStuff").click()
+    page.get_by_role("link", name="Pairs", exact=True).click()
     page.get_by_label("Relationship", exact=True).select_option("isMemberOf")
     expect(page.get_by_role("heading", name="12 pairs with is member of / has member")).to_be_visible()
     expect(page.locator("tbody tr")).to_have_count(12)
@@ -54,6 +55,7 @@ def test_from_fedora_s_sample_objects_to_a_pair_read_back_by_curl(site, shared, 
 def test_a_day_s_work(open_demo):
     page = open_demo()
     page.get_by_role("link", name="Voices of the River").click()
+    page.get_by_role("link", name="Pairs", exact=True).click()
     page.get_by_label("Relationship", exact=True).select_option("hasAnalytic")
     expect(page.locator("tbody tr")).to_have_count(54)
     page.get_by_label("Label or PID has").fill("ferry")
@@ -62,9 +64,8 @@ def test_a_day_s_work(open_demo):
     expect(page.locator("tbody tr")).to_have_count(54)
 
     page.get_by_label("Tick every pair on this page").check()
-    page.get_by_label("Action").select_option("replace")
     page.get_by_label("New relationship").select_option("hasPart")
-    press(page, "Preview")
+    press(page, "Replace…")
     check_accessible(page)
     press(page, "Replace 54 pairs")
     expect(page.locator("tbody tr")).to_have_count(0)
@@ -73,18 +74,8 @@ def test_a_day_s_work(open_demo):
 
     page.get_by_label("Search objects").fill("ferry flood wages")
     page.keyboard.press("Enter")
-    expect(page.locator(".hit")).to_contain_text(["Matched in The flood of 1955"])
+    expect(page.locator("tbody tr")).to_contain_text(["Matched in The flood of 1955"])
     page.get_by_role("link", name="A ferry pilot").click()
-    page.get_by_role("link", name="Reorder").click()
-    parts = page.locator(".parts .pid")
-    page.locator(".parts > li").last.drag_to(page.locator(".parts > li").first, source_position={"x": 10, "y": 15})
-    expect(parts).to_have_text(["alder:5", "alder:3", "alder:4"])
-    page.get_by_label("Move alder:3 down").press("End")
-    press(page, "Save order")
-    expect(page.locator(".group", has_text="Has analytic").locator(".pid")).to_have_text(
-        ["alder:5", "alder:4", "alder:3"]
-    )
-
     page.locator("svg a", has_text="First wages").click()
     page.get_by_role("link", name="Purge…").click()
     press(page, "Purge 1 object")
@@ -107,10 +98,11 @@ def test_failures_and_an_expired_sign_in_are_visible(open_demo):
 
 def test_every_page_is_accessible_on_a_desk_and_on_a_phone(open_demo):
     pages = [open_demo(), open_demo(**PHONE)]
-    query = "?a=alder:1&b=alder:3&q=river&relationship=hasAnalytic"
+    query = "?a=alder:1&b=alder:3&q=river&relationship=hasAnalytic&duplicate=alder:2"
+    of_a_parent = ("pairs", "contents", "reorder", "sort-children", "object-history")
     addresses = [
-        route.path.replace("t:a", "alder:voices" if route.name == "pairs" else "alder:1")
-        + query * (route.name in ("relate", "search", "links", "reorder"))
+        route.path.replace("t:a", "alder:79" if route.name in of_a_parent else "alder:1")
+        + query * (route.name in ("relate", "search", "links", "merge"))
         for route in routes()
         if route.is_page and "GET" in (route.rights or {})
     ]

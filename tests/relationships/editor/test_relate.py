@@ -42,7 +42,7 @@ def test_replaces_and_deletes_from_the_other_end(manager, store):
 
 def test_completes_half_a_pair(manager, store):
     store.state("b isPartOf a")
-    assert "both halves stored" in words(press(manager.get(PAGE), "Complete the pair"))
+    assert "recorded on both" in words(press(manager.get(PAGE), "Complete the pair"))
 
 
 def test_refusal_keeps_the_ticks_and_writes_none_of_them(manager, store):
@@ -52,8 +52,8 @@ def test_refusal_keeps_the_ticks_and_writes_none_of_them(manager, store):
     assert sorted(document(response).xpath("//input[@name='term'][@checked]/@value")) == ["hasPart", "isPartOf"]
 
 
-@pytest.mark.parametrize("query", ["a=atlas&b=map bay", "a= info:fedora/t:a&b=t:b", "pid=t:a&pid=t:b"])
-def test_objects_are_chosen_by_words_pid_or_tick(manager, query):
+@pytest.mark.parametrize("query", ["a=atlas&b=map bay", "a= info:fedora/t:a&b=t:b"])
+def test_objects_are_chosen_by_words_or_pid(manager, query):
     assert "First objectAtlas t:a Second objectMap of the bay t:b" in words(manager.get(f"/relate/?{query}"))
 
 
@@ -64,7 +64,6 @@ def test_objects_are_chosen_by_words_pid_or_tick(manager, query):
         ("a=t:a&b=t:a", "cannot be related to itself"),
         ("a=t:a&b=zebra", "Nothing matches"),
         ("a=t:a&b=t", "Several objects match"),
-        ("pid=t:a&pid=t:b&pid=t:c", "You ticked 3"),
     ],
 )
 def test_bad_choice_is_explained(manager, query, told):

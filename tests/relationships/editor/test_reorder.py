@@ -4,7 +4,7 @@ from rucore.formats.namespaces import ISLANDORA
 from rucore.formats.triples import Literal, Triple
 from tests.forms import document, press, words
 
-PAGE = "/objects/t:book/order/?relationship=hasPart"
+PAGE = "/objects/t:book/order/"
 
 
 def listed(response):
@@ -25,7 +25,7 @@ def test_sequence_numbers_decide_and_are_rewritten(manager, store, number, link)
     assert listed(manager.get(address)) == "dbca"
     record = save(manager.get(address), "adbc")
     assert listed(manager.get(address)) == "adbc"
-    assert document(record).xpath("//*[@id='links']//li//*[@class='pid']/text()") == ["t:a", "t:d", "t:b", "t:c"]
+    assert document(record).xpath("//tbody//*[@class='pid']/text()") == ["t:a", "t:d", "t:b", "t:c"]
     assert [triple.object.text for triple in store.triples() if triple.related_pid is None] == ["1", "3", "4", "2"]
 
 
@@ -41,13 +41,13 @@ def test_otherwise_the_statements_keep_the_order_and_undo_restores_it(manager, s
     assert store.stated() == before
 
 
-def test_stale_list_is_refused(manager, store):
+def test_stale_list_is_refused_and_the_person_s_order_is_kept(manager, store):
     store.link("book hasPart a", "book hasPart b")
     form = manager.get(PAGE)
     store.link("book hasPart c")
     again = save(form, "ba")
-    assert "parts have changed" in words(again)
-    assert listed(again) == "abc"
+    assert "nothing was saved" in words(again)
+    assert (listed(again), listed(manager.get(PAGE))) == ("bac", "abc")
 
 
 def test_earlier_order_is_never_half_undone(manager, api, store):
