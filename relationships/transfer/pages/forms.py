@@ -55,7 +55,7 @@ class _FilesField(forms.FileField):
 class IngestForm(forms.Form):
     uploads = _FilesField(
         label="Files",
-        help_text="FOXML, RELS-EXT or RELS-INT files, or zip and tar archives of them.",
+        help_text="FOXML, METS, Atom or RELS files, or zip and tar archives of them, of bags or of OCFL.",
         allow_empty_file=True,
         error_messages={"required": "Choose at least one file."},
     )
