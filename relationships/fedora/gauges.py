@@ -15,6 +15,7 @@ def read() -> Iterator[Gauge]:
     yield Gauge("fedora_queue_failed", "Those of them that Fedora has not taken.", now.failed)
     yield Gauge("fedora_queue_age_seconds", "How long the oldest of them has waited.", _age(now.waiting_since))
     yield Gauge("fedora_pull_age_seconds", "Time since the last complete pull.", _age(now.link.pulled))
+    yield Gauge("fedora_failed_searches", "Each may have cost Fedora a connection.", now.link.failed_searches)
 
 
 def _age(since: datetime | None) -> float:

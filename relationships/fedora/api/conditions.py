@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from relationships.fedora.api.calls import parse_date
 from relationships.store import text_index
 from rucore import limits
-from rucore.database import sql
+from rucore.database import dialects, sql
 from rucore.errors import Refusal, quoted
 from rucore.formats.records import DC_ELEMENTS, Record
 
@@ -135,9 +135,9 @@ def _like(name: str, value: str) -> Sql:
 
 def _in_dc(value: str, element: str = "") -> Sql:
     """Fedora joins an element's values with spaces, and looks there for a run of whole words."""
-    join = "string_agg" if sql.is_postgres() else "group_concat"
+    values_joined = dialects.joined("v.value", "' '")
     pattern = f"{'' if value.startswith('*') else '* '}{value}{'' if value.endswith('*') else ' *'}"
-    test = _matches(f"' ' || {join}(v.value, ' ') || ' .'", pattern, any_case=True)
+    test = _matches(f"' ' || {values_joined} || ' .'", pattern, any_case=True)
     only = f"AND element = '{element}'" if element else ""
     values = f"SELECT element, value FROM dublin_core WHERE pid = o.pid {only} ORDER BY element, id"
     return Sql(f"EXISTS (SELECT 1 FROM ({values}) v GROUP BY v.element HAVING {test.text})", test.params)
@@ -145,17 +145,10 @@ def _in_dc(value: str, element: str = "") -> Sql:
 
 def _matches(text: str, value: str, *, any_case: bool) -> Sql:
     """Each letter is spelled in both cases, since neither database's LIKE ignores case beyond ASCII."""
-    postgres = sql.is_postgres()
-    wildcards = {"*": ".*", "?": "."} if postgres else {"*": "*", "?": "?"}
-    parts = []
-    for token in re.findall(r"(?s)\\?.", value):
-        letter = token[-1]
-        cases = {form for form in (letter, letter.lower(), letter.upper()) if len(form) == 1} if any_case else {letter}
-        if token in wildcards:
-            parts.append(wildcards[token])
-        elif len(cases) > 1 or (not postgres and letter in "*?["):
-            parts.append(f"[{''.join(sorted(cases))}]")
-        else:
-            parts.append(re.escape(letter) if postgres else letter)
-    pattern = "".join(parts)
-    return Sql(f"({text}) ~ %s", [f"^{pattern}$"]) if postgres else Sql(f"({text}) GLOB %s", [pattern])
+
+    def spellings(letter: str) -> set[str]:
+        return {form for form in (letter, letter.lower(), letter.upper()) if len(form) == 1} if any_case else {letter}
+
+    tokens = re.findall(r"(?s)\\?.", value)
+    test, pattern = dialects.fits(text, [token if token in ("*", "?") else spellings(token[-1]) for token in tokens])
+    return Sql(test, [pattern])

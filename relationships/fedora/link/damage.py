@@ -7,6 +7,7 @@ connections until it is restarted. With none left it hangs, for every client.
 from collections.abc import Collection
 from datetime import datetime
 
+from django.db import transaction
 from django.db.models import F
 
 from relationships.fedora.link import outbox
@@ -45,15 +46,16 @@ def always_avoid(names: Collection[str]) -> None:
     Damage.objects.filter(name__in=names).update(found=None)
 
 
-def note_object(pid: str, why: str, found: datetime, *, unreadable: bool) -> None:
+def note_object(pid: str, why: str, found: datetime, *, unreadable: bool) -> str:
     problem = f"It is damaged in Fedora, whose search fails on it. Restore its files there. {why}"
-    with outbox.locked():
+    with transaction.atomic():
         Damage.objects.update_or_create(
             name=pid, defaults={"problem": problem, "found": found, "unreadable": unreadable}
         )
         Remote.objects.update_or_create(
             pid=pid, defaults={"to_read": True}, create_defaults={"to_read": True, "sweep": Link.current().sweep}
         )
+    return problem
 
 
 def note_prefix(prefix: str, found: datetime) -> None:

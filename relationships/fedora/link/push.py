@@ -10,9 +10,9 @@ from django.conf import settings
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from relationships.fedora.link import copies, damage, outbox
+from relationships.fedora.link import copies, damage, outbox, suspects
 from relationships.fedora.link.calls import Fedora
-from relationships.fedora.link.connection import Failure, Outage, as_failure
+from relationships.fedora.link.connection import Failure, Outage, SearchFailed, as_failure
 from relationships.fedora.link.copies import Copy
 from relationships.fedora.link.leases import POLL_SECONDS, Tenure, lease
 from relationships.fedora.link.sending import Parcel, send
@@ -166,6 +166,10 @@ class _Round:
         problem = str(error)
         if isinstance(error, Outage):
             self.result.outage = problem
+        if isinstance(error, SearchFailed):
+            damage.count(1)
+            if suspects.lost(error.answer) == row.pid:
+                problem = damage.note_object(row.pid, problem, self.fedora.clock, unreadable=True)
         self.result.failed[row.pid] = problem
         # In an outage the whole link backs off, and all can go as soon as it is over.
         delay = timedelta() if isinstance(error, Outage) else back_off(row.attempts + 1)
@@ -178,7 +182,8 @@ def _parcels(rows: dict[str, Waiting]) -> list[Parcel]:
     notes, here = outbox.unsent(rows), copies.stored(rows)
     graves = Tombstone.objects.in_bulk(rows.keys() - here.keys())
     known = set(Remote.objects.filter(pid__in=rows).values_list("pid", flat=True))
-    damaged, parcels = damage.problems(rows), []
+    damaged, may_search = damage.problems(rows), not damage.is_stopped(Link.current())
+    parcels = []
     for pid, row in rows.items():
         grave = graves.get(pid)
         ours = _as_deleted(Copy.loads(grave.copy)) if grave else here.get(pid)
@@ -188,7 +193,9 @@ def _parcels(rows: dict[str, Waiting]) -> list[Parcel]:
             continue
         destroy = bool(grave and grave.destroy and settings.FEDORA_PURGE)
         fence = 0 < row.in_doubt < notes[pid].last_note
-        parcels.append(Parcel(ours, notes[pid], bool(grave), destroy, pid in known, fence, damaged.get(pid, "")))
+        parcels.append(
+            Parcel(ours, notes[pid], bool(grave), destroy, pid in known, fence, damaged.get(pid, ""), may_search)
+        )
     return parcels
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import timedelta
 
-from relationships.fedora.link import lengths
+from relationships.fedora.link import lengths, searching
 from relationships.fedora.link.answers import Reading
 from relationships.fedora.link.calls import Fedora
 from relationships.fedora.link.connection import Failure, ServerError, Stale
@@ -46,6 +46,7 @@ class Parcel:
     fence: bool
     # What is wrong with the object's files in Fedora, if anything is known to be.
     damage: str = ""
+    may_search: bool = True
     # Set once a write has been started.
     wrote: bool = False
 
@@ -124,6 +125,7 @@ class _Sending:
         if self.parcel.damage:
             raise Failure(self.parcel.damage)
         if self.parcel.purged:
+            self._require_purged()
             return False
         if self.touched.created or not self.parcel.known:
             self._ingest()
@@ -135,7 +137,15 @@ class _Sending:
                 f"{self.pid} has been purged in Fedora, or has lost its file there. "
                 "If it was purged, discard what is waiting, and it will go here too."
             )
+        self._require_purged()
         return False
+
+    def _require_purged(self) -> None:
+        """Before edits are dropped as needless. A read of an object whose file is lost gets the same 404."""
+        if self.parcel.known and not self.parcel.may_search:
+            raise Failure(f"Fedora does not give {self.pid}, and may have lost its file.")
+        if self.parcel.known and any(list(searching.pages(self.fedora, self.pid, None))):
+            raise Stale
 
     def _ingest(self) -> None:
         self._refuse_long_values(PROPERTIES)

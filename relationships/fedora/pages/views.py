@@ -5,9 +5,11 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.urls import reverse
 
+from ontology_registry import registry
 from relationships.fedora.link import damage, habits, outbox, pull, push, status
 from relationships.fedora.models import Link, Remote, Waiting, is_linked
 from relationships.models import Change
+from relationships.reads import within
 from rucore import limits
 from rucore.database import paging
 from rucore.database.snapshots import snapshot
@@ -75,6 +77,8 @@ def one_object(request: PageRequest, pid: str) -> HttpResponse:
 @page("delete", post="delete")
 def discard(request: PageRequest, pid: str) -> HttpResponse:
     pid = parse_pid(pid)
+    if not within.in_reach(registry.current(), request.actor, [pid]):
+        raise Refusal("forbidden", f"{pid} is outside the collections that you may change.")
     unsent = outbox.unsent([pid]).get(pid)
     if not unsent:
         raise Refusal("not-found", f"Nothing is waiting to be sent for {pid} any more.")

@@ -6,6 +6,7 @@ from django.urls import reverse
 from relationships.fedora.link import calls, listing, pull
 from rucore.objects import storage
 from rucore.objects.models import DigitalObject
+from tests.relationships.fedora.link.actions import purge, unlink
 
 
 @pytest.fixture
@@ -70,6 +71,19 @@ def test_a_lost_file_is_not_taken_for_a_purge_and_mends_by_itself(pulled, fedora
     link.pull("--quick")
     link.push()
     assert (damaged(link), fedora.stated("a")) == ([], ["a hasMetadata d", "a hasPart b"])
+
+
+@pytest.mark.parametrize("edit", [lambda: purge("a"), lambda: unlink("a hasMetadata d")], ids=["purge", "removal"])
+def test_an_edit_is_not_dropped_because_a_lost_file_looks_like_a_purge(pulled, fedora, link, proxy, store, edit):
+    proxy.habits.damaged["t:a"] = "lost"
+    edit()
+    for _ in range(2):
+        link.push(status=1)
+    assert (damaged(link), proxy.habits.leaked, link.status()["failed_searches"]) == (["t:a"], 1, 1)
+    proxy.habits.damaged.clear()
+    link.push()
+    link.pull()
+    assert store.stated() == []
 
 
 def test_a_known_object_that_goes_bad_is_found_by_reading(pulled, link, proxy, few_letters, manager):

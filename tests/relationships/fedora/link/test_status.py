@@ -5,7 +5,9 @@ import pytest
 from django.urls import reverse
 
 from relationships.fedora.models import Waiting
+from rucore.access import people
 from tests.relationships.fedora.link.conftest import Link
+from tests.sites import PASSWORD
 
 
 @pytest.fixture
@@ -126,3 +128,10 @@ def test_without_a_usable_address_the_commands_say_so(db, manager, settings, add
         assert "RUCORE_FEDORA_URL" in Link().run(action, status=1)
     assert Link().status()["pending"] == 0
     assert manager.get(reverse("fedora-status")).status_code == 200
+
+
+def test_a_manager_limited_to_a_collection_discards_only_within_it(failing, client):
+    person = people.create_person("limited", "manager", PASSWORD, ["t:b"])
+    client.force_login(person, "django.contrib.auth.backends.ModelBackend")
+    statuses = [client.get(reverse("fedora-discard", args=[pid])).status_code for pid in ("t:a", "t:b")]
+    assert statuses == [403, 200]
