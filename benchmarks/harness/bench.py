@@ -8,7 +8,7 @@ import uuid
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from django import test
+import httpx
 
 from benchmarks.harness import library
 from benchmarks.harness.client import Client
@@ -51,11 +51,15 @@ class Bench(ExitStack):
 
     def client(self, store: Store, settings: str = "rucore.settings") -> Client:
         """Serve a store, and give a client that has a key and is signed in."""
-        key, browser = store.key(), test.Client()
+        key, password = store.key(), uuid.uuid4().hex
         person, _ = Person.objects.get_or_create(username="benchmark", role="admin")
-        browser.force_login(person, "django.contrib.auth.backends.ModelBackend")
+        person.set_password(password)
+        person.save()
         url = self.enter_context(store.serving(workers=1, settings=settings))
-        return self.enter_context(closing(Client(url, key, f"sessionid={browser.cookies['sessionid'].value}")))
+        with httpx.Client(base_url=url, timeout=60, trust_env=False) as browser:
+            token = browser.get("/login/").cookies["csrftoken"]
+            browser.post("/login/", data={"username": "benchmark", "password": password, "csrfmiddlewaretoken": token})
+            return self.enter_context(closing(Client(url, key, f"sessionid={browser.cookies['sessionid']}")))
 
     def folder(self) -> Path:
         return Path(self.enter_context(tempfile.TemporaryDirectory(dir=self._cache)))
