@@ -58,6 +58,8 @@ def dated(edit: Edit, before: Record, after: Record) -> Record:
     streams = after.datastreams
     if after.dc != before.dc:
         streams = tuple(s._replace(created=edit.time, size=None, checksum="") if s.dsid == "DC" else s for s in streams)
+    retold = {dsid for dsid, text in after.texts if before.text_of(dsid) != text}
+    streams = tuple(s._replace(created=edit.time) if s.dsid in retold else s for s in streams)
     return after._replace(modified=edit.time, datastreams=streams)
 
 
