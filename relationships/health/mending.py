@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from relationships.health.checks.invalid import MeantLinks
 from relationships.health.checks.loops import links_up
-from relationships.health.checks.places import rival_of
 from relationships.health.corrections import corrected
 from relationships.health.findings import Finding
 from relationships.store import seats, styles
+from relationships.store.seats import rival_of
 from relationships.store.styles import number_in, upward
 from relationships.writes import descriptions, links, purge
 from relationships.writes.edit import Edit

@@ -207,3 +207,20 @@ def faults(ordered: Sequence[Seat]) -> Iterator[tuple[list[Seat], str]]:
     for number, seat in enumerate(chained):
         if seat.follows != chained[number - 1].child if number else seat.follows in pids:
             yield [seat], "chain"
+
+
+def rival_of(own: dict[str, Seat], book: str) -> str | None:
+    """The other parent that the statements of a page's place name, if any."""
+    if book not in own:
+        return None
+    others = [seat for seat in own.values() if seat.parent != book]
+    if styles.MEMBER_OF not in own[book].readings:
+        claiming = [seat for seat in others if {styles.MEMBER_OF, styles.PAGE_OF} & {*seat.readings}]
+    else:
+        # Of two books that each have the page whole, the one that its number is not for is at fault.
+        claiming = [
+            seat
+            for seat in others
+            if styles.PAGE_OF in seat.readings and styles.MEMBER_OF in seat.readings and seat.home
+        ]
+    return claiming[0].parent if claiming else None

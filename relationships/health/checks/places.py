@@ -41,27 +41,10 @@ def _split(triple: Triple, found: dict[str, dict[str, Seat]]) -> str | None:
         parents = [sorted(found[pid]) for pid in (child, other)]
         if all(parents) and set(parents[0]).isdisjoint(parents[1]):
             return f"{child} is in {parents[0][0]}, but is chained to {other}, which is in {parents[1][0]}."
-    elif rival := rival_of(found[child], other):
+    elif rival := seats.rival_of(found[child], other):
         role = "a page" if styles.PAGE_OF in found[child][rival].readings else "a member"
         return f"{child} is a page of {other}, but {role} of {rival}."
     return None
-
-
-def rival_of(own: dict[str, Seat], book: str) -> str | None:
-    """The other parent that the statements of a page's place name, if any."""
-    if book not in own:
-        return None
-    others = [seat for seat in own.values() if seat.parent != book]
-    if styles.MEMBER_OF not in own[book].readings:
-        claiming = [seat for seat in others if {styles.MEMBER_OF, styles.PAGE_OF} & {*seat.readings}]
-    else:
-        # Of two books that each have the page whole, the one that its number is not for is at fault.
-        claiming = [
-            seat
-            for seat in others
-            if styles.PAGE_OF in seat.readings and styles.MEMBER_OF in seat.readings and seat.home
-        ]
-    return claiming[0].parent if claiming else None
 
 
 def leftover(registry: Registry, area: Area) -> Iterator[Finding]:
