@@ -74,6 +74,8 @@ class Edit(Pending):
         self.sentence = ""
         # Undo reverses all of this change or none of it.
         self.whole = False
+        # The change only gives predicates other names, so the derived tables are right as they are.
+        self.only_renames = False
         # Called with (done, total) as long work goes on.
         self.progress: Callable[[int, int], None] = lambda done, total: None
         self._last_steps: list[Callable[[], None]] = []
@@ -161,7 +163,7 @@ class Edit(Pending):
             self._save_change()
         for step in self._last_steps:
             step()
-        if self._revises_registry:
+        if self._revises_registry and not self.only_renames:
             derived.follow_registry(self.registry, registry.current())
 
     def _save_change(self) -> None:
@@ -186,7 +188,8 @@ class Edit(Pending):
             journal.write(self.last_change + 1, part.entries)
             if ending:
                 self._write_ending()
-        derived.follow(delta, self.registry)
+        if not self.only_renames:
+            derived.follow(delta, self.registry)
         saved.send(Edit, edit=self)
 
     def _write_ending(self) -> None:
