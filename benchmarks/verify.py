@@ -2,18 +2,16 @@
 
 import math
 import statistics
-import subprocess
-import sys
 import time
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from functools import partial
-from typing import NamedTuple
 
 from django.urls import reverse
 
 from benchmarks.harness import foxml_files, library
 from benchmarks.harness.bench import Bench
+from benchmarks.harness.costs import Cost, cost_of, flat_memory
 from benchmarks.harness.stores import ACTOR, Store
 from benchmarks.harness.timing import Case, Result, compare, duration
 from relationships.health.findings import KINDS
@@ -24,17 +22,6 @@ from rucore.formats.records import Record
 from rucore.formats.triples import Triple
 
 _DEPTH = 10_000
-# A process's peak memory starts from its parent's, so a small one goes between.
-_MEASURE = """
-import resource, subprocess, sys
-status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
-print(status, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-"""
-
-
-class Cost(NamedTuple):
-    seconds: float
-    megabytes: float
 
 
 def run(bench: Bench) -> Iterator[Result]:
@@ -51,7 +38,7 @@ def _growth(bench: Bench, start_up: float) -> Iterator[Result]:
     small, large = _verify(bench.library(100_000), rounds=3), _verify(bench.library(1_000_000))
     sizes = f"{bench.size(1_000_000):,} objects against {bench.size(100_000):,}"
     yield _time(f"verify without its start-up, {sizes}", large.seconds - start_up, small.seconds - start_up, 12)
-    yield _memory(f"memory of verify, {sizes}", large, small)
+    yield flat_memory(f"memory of verify, {sizes}", large, small)
 
 
 def _against_ingest(bench: Bench) -> Result:
@@ -85,7 +72,7 @@ def _repair(bench: Bench, start_up: float) -> Iterator[Result]:
     small, large = (_cost(bench.copy_of_library(objects), *args, status=0) for objects in (10_000, 100_000))
     name = f"completing every half pair, {bench.size(100_000):,} objects against {bench.size(10_000):,}"
     yield _time(name, large.seconds - start_up, small.seconds - start_up, None)
-    yield _memory(f"memory of {name}", large, small)
+    yield flat_memory(f"memory of {name}", large, small)
 
 
 def _pages(bench: Bench) -> Iterator[Result]:
@@ -109,23 +96,10 @@ def _verify(store: Store, *, status: int = 1, rounds: int = 1) -> Cost:
 
 
 def _cost(store: Store, *args: object, status: int) -> Cost:
-    start = time.perf_counter()
-    command = [sys.executable, "-S", "-c", _MEASURE, *store.command(*args)]
-    done = subprocess.run(command, env=store.env, capture_output=True, text=True, check=True)
-    seconds = time.perf_counter() - start
-    ended, kilobytes = map(int, done.stdout.split())
-    # A failure exits with 1, as findings do, but it says why.
-    if ended != status or (status and done.stderr):
-        raise RuntimeError(f"rucore {args[0]} exited with {ended}: {done.stderr[-2000:]}")
-    return Cost(seconds, kilobytes / 1024)
+    return cost_of(store, store.command(*args), status)
 
 
 def _time(name: str, measured: float, against: float, at_most: float | None) -> Result:
     # On a busy machine, taking away the start-up can leave less than nothing. That must not pass for a target met.
     ratio = measured / against if min(measured, against) > 0 else math.inf
     return Result(name, ratio, at_most, detail=f"{duration(measured)} against {duration(against)}")
-
-
-def _memory(name: str, measured: Cost, against: Cost) -> Result:
-    detail = f"{measured.megabytes:,.0f} MB against {against.megabytes:,.0f} MB"
-    return Result(name, measured.megabytes / against.megabytes, 1.5, detail=detail)

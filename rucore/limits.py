@@ -34,7 +34,7 @@ PAGE_ROWS = Limit("RUCORE_PAGE_ROWS", 100, "rows in a page, unless more are aske
 MAX_PAGE_ROWS = Limit("RUCORE_MAX_PAGE_ROWS", 1_000, "rows in a page")
 GET_DEPTH = Limit("RUCORE_MAX_GET_DEPTH", 5, "levels followed by get")
 GET_OBJECTS = Limit("RUCORE_MAX_GET_OBJECTS", 10_000, "objects expanded by get")
-SEARCH_OBJECTS = Limit("RUCORE_MAX_SEARCH_OBJECTS", 1_500, "hosts and dependents compared for one page of a search")
+# RUCORE_MAX_SEARCH_OBJECTS may still be set, and limits nothing, so that name is taken.
 BATCH_OPERATIONS = Limit("RUCORE_MAX_BATCH_OPERATIONS", 10_000, "operations in a batch")
 SHEET_ROWS = Limit("RUCORE_MAX_SHEET_ROWS", 500_000, "rows in a sheet")
 BODY_BYTES = Limit("RUCORE_MAX_BODY_BYTES", 10 * MIB, "bytes in a JSON or form body")

@@ -5,6 +5,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from relationships.models import Statement
+from relationships.store.text_index import INDEX, words_of
+from rucore.database import sql
 from rucore.objects.models import DigitalObject, DublinCoreValue
 
 
@@ -38,4 +40,18 @@ class BareView(APIView):
         )
 
 
-urlpatterns = [path("api/bare", BareView.as_view()), path("", include("rucore.urls"))]
+class BareSearch(APIView):
+    def get(self, request: Request) -> Response:
+        """The database's own ranking of the same index, with labels. It knows nothing of hosts."""
+        source, params = INDEX.having(words_of(request.query_params["q"]))
+        rank = "-ts_rank(t.lexemes, %s::tsquery)" if sql.is_postgres() else "i.rank"
+        best = f"SELECT t.pid, {rank} AS rank FROM {source} ORDER BY 2 LIMIT {int(request.query_params['limit'])}"
+        labelled = f"SELECT b.pid, (SELECT label FROM digital_object o WHERE o.pid = b.pid) FROM ({best}) b"
+        return Response({"results": sql.rows(labelled, params * (1 + sql.is_postgres()))})
+
+
+urlpatterns = [
+    path("api/bare", BareView.as_view()),
+    path("api/bare-search", BareSearch.as_view()),
+    path("", include("rucore.urls")),
+]

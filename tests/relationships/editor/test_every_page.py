@@ -17,7 +17,6 @@ QUERY_COUNTS = {
     "/tree/?parent=t:a": 5,
     "/relate/?a=t:a&b=t:part0": 16,
     "/objects/t:a/": 26,
-    "/objects/t:a/record/": 44,
     "/objects/t:a/links/?relationship=hasMember": 11,
     "/objects/t:a/order/": 10,
     "/objects/t:a/edit/": 11,
@@ -30,6 +29,8 @@ QUERY_COUNTS = {
     "/history/1/": 8,
     "/api/relationship/get?pid=t:a": 9,
 }
+# A record reads a short group of links in one more query than a long one.
+RECORD, MOST_IN_A_RECORD = "/objects/t:a/record/", 44
 
 
 def test_users_text_stays_text(admin, api, store):
@@ -62,8 +63,9 @@ def test_queries_do_not_grow_with_the_store(manager, api, store, size):
         store.link(f"a hasDerivation copy{number}")
     api.read("/api/objects/t:a")
     counts = {}
-    for address in QUERY_COUNTS:
+    for address in [*QUERY_COUNTS, RECORD]:
         with CaptureQueriesContext(connection) as queries:
             assert (api if address.startswith("/api/") else manager).get(address).status_code == 200
         counts[address] = len(queries)
+    assert counts.pop(RECORD) <= MOST_IN_A_RECORD
     assert counts == QUERY_COUNTS

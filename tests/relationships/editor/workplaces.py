@@ -99,7 +99,8 @@ class Person:
     def use(self, target, *, shift=False):
         self.clicks += 1
         if not self.by_keyboard:
-            return target.click(modifiers=["Shift"] * shift)
+            target.click(modifiers=["Shift"] * shift)
+            return
         self._reach(target)
         is_box = target.get_attribute("type") == "checkbox"
         self.page.keyboard.press("Shift+" * shift + ("Space" if is_box else "Enter"))
