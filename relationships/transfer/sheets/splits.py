@@ -1,6 +1,6 @@
 """Plain rows act on single links, and so can leave a place in two parts. This says where they would."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from relationships.store import seats, styles
 from relationships.store.seats import Seat
@@ -47,7 +47,7 @@ class Splits:
                     yield self._watched[child], f"This splits a place: {fault}. {_ADVICE}"
             self._edit.flush_if_large()
 
-    def _fault(self, child: str, before: Mapping[str, Seat], after: Mapping[str, Seat]) -> str:
+    def _fault(self, child: str, before: dict[str, Seat], after: dict[str, Seat]) -> str:
         name = self._edit.registry.phrase
         for parent, seat in before.items():
             staying = [uri for uri in seat.readings if parent in after and uri in after[parent].readings]
@@ -57,14 +57,10 @@ class Splits:
                 return (
                     f"{child} leaves {parent}, but keeps the {'number' if seat.numbers else 'neighbours'} it had there"
                 )
-        books = [seat for seat in after.values() if styles.PAGE_OF in seat.readings]
-        for seat in books:
-            others = [other.parent for other in after.values() if other is not seat and (other in books or other.home)]
-            others += [other.parent for other in after.values() if styles.MEMBER_OF in other.readings] * (
-                styles.MEMBER_OF not in seat.readings
-            )
-            if others and (seat.parent not in before or styles.PAGE_OF not in before[seat.parent].readings):
-                return f"{child} becomes a page of {seat.parent}, but is still in {others[0]}"
+        for book, seat in after.items():
+            is_new = styles.PAGE_OF in seat.readings and styles.PAGE_OF not in getattr(before.get(book), "readings", ())
+            if is_new and (rival := seats.rival_of(after, book)):
+                return f"{child} becomes a page of {book}, but is still in {rival}"
         return ""
 
 

@@ -69,7 +69,7 @@ def test_the_list_on_screen_is_exported_as_it_stands(library, manager, query):
     screen = manager.get(f"/collections/t:c/?{query}")
     url = unescape(re.search(r'href="([^"]*format=csv[^"]*)"', screen.text)[1])
     exported = [(pid, related) for pid, _, related in links(b"".join(manager.get(url)))]
-    assert exported == [(pair.pid, pair.related) for pair, _ in screen.context["pairs"]]
+    assert exported == [(pair.pid, pair.related) for pair in screen.context["pairs"]]
 
 
 def test_the_page_keeps_a_lists_filter_for_another_format(library, manager):

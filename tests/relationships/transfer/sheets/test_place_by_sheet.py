@@ -1,6 +1,7 @@
 import random
 
 import pytest
+from django.core.management import call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -110,6 +111,12 @@ def test_a_sequence_column_gives_the_order_once_it_is_named(books, store, api, a
 def test_a_dry_run_warns_where_plain_rows_would_split_a_place(books, apply, rows, said):
     problems = apply(sheet(*rows), "--dry-run")["problems"]
     assert [(problem["row"], said in problem["detail"]) for problem in problems] == [(2, True)] * bool(said)
+
+
+def test_a_dry_run_warns_of_a_page_that_would_be_in_two_books(books, apply):
+    call_command("profile", "apply", "islandora")
+    [problem] = apply(sheet("t:A2,isPageOf,t:B,add,"), "--dry-run")["problems"]
+    assert "t:A2 becomes a page of t:B, but is still in t:A" in problem["detail"]
 
 
 def test_more_rows_for_one_parent_take_no_more_queries(books, store, apply):
