@@ -12,7 +12,6 @@ from benchmarks.harness.stores import Store
 from benchmarks.harness.timing import Case, Result, compare
 from relationships.resource_index.languages.choosing import read_from_program
 
-_WORTH_HOLDING_SECONDS = 0.002
 _WITH_COUNTS = """select $s $label
     count(select $x from <#ri> where $s <fedora-rels-ext:isMemberOfCollection> $x)
     count(select $x from <#ri> where $s <fedora-rels-ext:isPartOf> $x)
@@ -27,7 +26,7 @@ def run(bench: Bench) -> Iterator[Result]:
         add_islandora_statements()
     peer, ratios = copy_of_graph(bench), []
     for query in STEADY + GROWING:
-        result = against(peer, query.name, query.texts(), held_from=_WORTH_HOLDING_SECONDS)
+        result = against(peer, query.name, query.texts())
         ratios.append(result.value)
         yield result
     yield Result("geometric mean, against Oxigraph", statistics.geometric_mean(ratios), at_most=1)

@@ -17,10 +17,11 @@ from rucore import limits
 from rucore.formats.ntriples import write_ntriples
 
 _SECONDS_FOR_A_QUERY = 2
+# A quicker answer has no target of its own: most of its time is the round trip, which Oxigraph does not make.
+_HELD_FROM_SECONDS = 0.002
 
 
-def against(peer: pyoxigraph.Store, name: str, texts: list[str], *, held_from: float = 0) -> Result:
-    """The ratio has a target only if our answer takes over `held_from` seconds."""
+def against(peer: pyoxigraph.Store, name: str, texts: list[str]) -> Result:
     start = time.perf_counter()
     rows = _check(name, answer(texts[0]), _theirs(peer, texts[0]))
     rounds = min(max(round(_SECONDS_FOR_A_QUERY / (time.perf_counter() - start)), 5), 200)
@@ -29,7 +30,7 @@ def against(peer: pyoxigraph.Store, name: str, texts: list[str], *, held_from: f
     return Result(
         f"{name} (rows: {rows:,}), against Oxigraph",
         ours / theirs,
-        3 if ours > held_from else None,
+        3 if ours > _HELD_FROM_SECONDS else None,
         detail=f"{duration(ours)} against {duration(theirs)}",
     )
 

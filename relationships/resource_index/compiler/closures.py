@@ -52,6 +52,11 @@ def _reached(compiler: Compiler, path: a.Closure, start: Value) -> Block:
     if path.modifier != "?":
         table = Table(name, name, "")
         step = compiler.block(path.step, {source: columns[target].read(f"{name}.c0", table, compiler.dialect)})
+        if path.depth > 1 and (fence := compiler.dialect.fence):
+            # Or it might read all of a predicate's statements at each level, for the sake of a few nodes.
+            step = compiler.build.subquery(
+                step.select(compiler.build.outputs(step, columns)) + fence, columns, lateral=True
+            )
         step.tables.insert(0, table)
         selects.append(step.select(compiler.build.outputs(step, columns)))
     select = f"WITH RECURSIVE {name} AS ({' UNION '.join(selects)}) SELECT c0, one FROM {name}"

@@ -32,6 +32,8 @@ class Indexed(NamedTuple):
 
 class Dialect(ABC):
     no_limit: str
+    # Ends a subquery that the database must not merge into the query around it, if it would choose its own order.
+    fence = ""
 
     def quote(self, text: str) -> str:
         """The only way in which a query's text gets into SQL."""
@@ -220,6 +222,7 @@ class Sqlite(Dialect):
 
 class Postgres(Dialect):
     no_limit = "ALL"
+    fence = " OFFSET 0"
 
     def quote(self, text: str) -> str:
         # In this form a backslash means the same under every server setting.
