@@ -28,6 +28,7 @@ _CHANGE = """
 import django, pathlib, sys, time
 django.setup()
 from benchmarks.harness.stores import ACTOR
+from relationships.models import Change
 from relationships.transfer.sheets.applying import apply_sheet
 from relationships.transfer.sheets.loading import load_sheet
 from relationships.writes.edit import Edit
@@ -35,7 +36,10 @@ from relationships.writes.undo.choosing import undo_any
 take_lock, taken = Edit.take_lock, []
 Edit.take_lock = lambda edit: (take_lock(edit), taken.append(time.perf_counter()))[0]
 what, noted = sys.argv[1], pathlib.Path(sys.argv[2])
-undo_any(ACTOR, int(what)) if what.isdigit() else apply_sheet(load_sheet(pathlib.Path(what).read_bytes()), ACTOR)
+if what == "undo":
+    undo_any(ACTOR, Change.objects.filter(action="sheet").latest("id").pk)
+else:
+    apply_sheet(load_sheet(pathlib.Path(what).read_bytes()), ACTOR)
 noted.write_text(str(time.perf_counter() - taken[-1]))
 """
 
@@ -66,8 +70,7 @@ class _Changes:
         return self._run(self._sheet)
 
     def undo(self) -> Cost:
-        self._store.use()
-        return self._run(Change.objects.filter(action="sheet").latest("id").pk)
+        return self._run("undo")
 
     @property
     def held(self) -> float:

@@ -87,10 +87,11 @@ class Direction:
 
     def steps(self, triple: Triple) -> list[tuple[str, str]]:
         """The (from, to) moves between whole objects that a statement allows."""
-        if not triple.joins_objects:
+        forward, backward = triple.predicate in self.forward, triple.predicate in self.backward
+        if not ((forward or backward) and triple.joins_objects):
             return []
         step = (triple.subject, str(triple.object))
-        return [step] * (triple.predicate in self.forward) + [step[::-1]] * (triple.predicate in self.backward)
+        return [step] * forward + [step[::-1]] * backward
 
 
 def phrase_of(name: str) -> str:

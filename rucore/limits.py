@@ -55,6 +55,6 @@ QUERY_HELD_ROWS = Limit("RUCORE_MAX_QUERY_HELD_ROWS", 1_000_000, "rows that a qu
 QUERY_HELD_BYTES = Limit("RUCORE_MAX_QUERY_HELD_BYTES", 256 * MIB, "bytes that a query holds in memory")
 QUERY_TEXT_CHARACTERS = Limit("RUCORE_MAX_QUERY_TEXT_CHARACTERS", 10_000_000, "characters in a text that a query makes")
 STALL_SECONDS = Limit("RUCORE_MAX_STALL_SECONDS", 60, "seconds that a client may stall within a request")
-WRITE_WAIT_SECONDS = Limit("RUCORE_MAX_WRITE_WAIT_SECONDS", 10, "seconds that a write waits for its turn")
+WRITE_WAIT_SECONDS = Limit("RUCORE_MAX_WRITE_WAIT_SECONDS", 30, "seconds that a write waits for its turn")
 
 ALL = [value for value in list(globals().values()) if isinstance(value, Limit)]

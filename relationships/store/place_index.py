@@ -2,11 +2,11 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ontology_registry.registry import Registry
-from relationships.store import seats, styles
+from relationships.store import seats, statements, styles
 from relationships.store.seats import CHAINED, STATED, UNORDERED, Seat
 from relationships.store.statements import predicate_list
 from rucore.database import dialects, sql
@@ -56,11 +56,23 @@ def title_of(alias: str) -> str:
     return f"CASE WHEN trim({alias}.label) = '' THEN COALESCE({stated}, '') ELSE {alias}.label END"
 
 
-def refresh(registry: Registry, pids: Iterable[str]) -> None:
-    """Make the rows of these objects, as children, true of the store."""
+# The date of issue, and for each parent the last five columns of the row.
+Seating = tuple[str, dict[str, tuple[str, str, str, bool, bool]]]
+
+
+def seating(registry: Registry, pids: Iterable[str], source: seats.Source = statements) -> dict[str, Seating]:
+    """All that these children's rows take from statements."""
+    return {
+        pid: (next((seat.issued for seat in own.values()), ""), {parent: _seated(seat) for parent, seat in own.items()})
+        for pid, own in seats.of(registry, pids, source).items()
+    }
+
+
+def refresh(registry: Registry, pids: Iterable[str], known: Mapping[str, Seating] | None = None) -> None:
+    """Make the rows of these objects, as children, true of the store. Those `known` have the titles that they had."""
     waiting: Iterable[str] = pids
     # A parent that gains its first child, or loses its last, has rows of its own to change.
-    while waiting := {parent for chunk in sql.chunks(waiting) for parent in _refresh(registry, chunk)}:
+    while waiting := {parent for chunk in sql.chunks(waiting) for parent in _refresh(registry, chunk, known or {})}:
         pass
 
 
@@ -88,17 +100,20 @@ def sums(parents: Iterable[str]) -> dict[str, Sums]:
     }
 
 
-def _refresh(registry: Registry, pids: list[str]) -> set[str]:
+def _refresh(registry: Registry, pids: list[str], known: Mapping[str, Seating]) -> set[str]:
     described, old = _as_stored(registry, pids)
-    found = seats.of(registry, described)
-    present, before = _parents({parent for own in found.values() for parent in own} | {key[0] for key in old})
+    found = seating(registry, (pid for pid in described if pid not in known))
+    found |= {pid: known[pid] for pid in described if pid in known}
+    present, before = _parents({parent for _, own in found.values() for parent in own} | {key[0] for key in old})
+    keys = {row.child: (row.title_key, row.pid_key) for _, row in old.values() if row.child in known}
     new = {}
     for pid, (title, date, branch) in described.items():
-        own = found[pid].values()
-        issued = next((seat.issued for seat in own), "")
-        shared = (pid, f"{title_key(title)} {natural(pid)}", date_key(issued or date), natural(pid), branch)
-        new |= {(seat.parent, pid): Row(seat.parent, *shared, *_seated(seat)) for seat in own}
-        if present.isdisjoint(found[pid]):
+        issued, own = found[pid]
+        by_title, by_pid = keys.get(pid) or (f"{title_key(title)} {(key := natural(pid))}", key)
+        shared = (pid, by_title, date_key(issued or date), by_pid, branch)
+        for parent, seated in own.items():
+            new[parent, pid] = Row(parent, *shared, *seated)
+        if present.isdisjoint(own):
             new[TOP, pid] = Row(TOP, *shared, UNORDERED + seats.pid_key(pid))
     _place_in_chains(old, new)
     return _write(old, new, before)
@@ -183,12 +198,12 @@ def _write(old: Stored, new: dict[Key, Row], before: dict[str, Sums]) -> set[str
     """Returns the parents that had children and have none now, or the reverse."""
     going = [stored for key, stored in old.items() if new.get(key) != stored[1]]
     coming = [row for key, row in new.items() if key not in old or old[key][1] != row]
-    after: dict[str, Sums] = {}
+    shares: dict[str, list[Sums]] = defaultdict(list)
     for sign, rows in ((-1, [row for _, row in going]), (1, coming)):
         for row in rows:
             if row.parent != TOP:
-                total = after.get(row.parent) or before[row.parent]
-                after[row.parent] = Sums(*[sum_ + sign * part for sum_, part in zip(total, _share(row), strict=True)])
+                shares[row.parent].append(_share(row, sign))
+    after = {parent: Sums(*map(sum, zip(before[parent], *some, strict=True))) for parent, some in shares.items()}
     after = {parent: total for parent, total in after.items() if total != before[parent]}
     with sql.together():
         for ids in sql.chunks(row_id for row_id, row in going if row[:2] not in new):
@@ -210,9 +225,9 @@ def _assigned(columns: Sequence[str]) -> str:
     return ", ".join(f"{column} = %s" for column in columns)
 
 
-def _share(row: Row) -> Sums:
+def _share(row: Row, sign: int) -> Sums:
     if row.dependent:
-        return Sums(dependents=1)
+        return Sums(dependents=sign)
     # Small enough that the sum over millions of children fits the column.
     digest = int.from_bytes(hashlib.blake2b(f"{row.child} {row.order_key}".encode(), digest_size=5).digest()) >> 2
-    return Sums(1, 0, int(row.order_key < UNORDERED), int(row.branch), digest)
+    return Sums(sign, 0, sign * (row.order_key < UNORDERED), sign * row.branch, sign * digest)

@@ -1,6 +1,7 @@
 """The one place where the derived tables follow the rows, inside the edit's own transaction."""
 
 from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 from ontology_registry.registry import Registry, current
 from relationships.store import graph, place_index, seats, statements, styles, text_index
@@ -9,17 +10,32 @@ from rucore.database import sql
 from rucore.formats.triples import Triple
 
 
-def follow(delta: Delta, registry: Registry) -> None:
+class Foreseen(NamedTuple):
+    """What a delta's statements bear on."""
+
+    children: list[str]
+    rehosted: list[str]
+    seating: dict[str, place_index.Seating]
+
+
+def foresee(delta: Delta, registry: Registry, draft: seats.Source | None = None) -> Foreseen:
+    """A draft can work out the seats as well, which spares the lock most of the work."""
+    changed = [*delta.removed, *delta.added]
+    children = [pid for pid in dict.fromkeys(_children_in(registry, changed)) if pid not in delta.records]
+    rehosted = [below for triple in changed for below, _ in registry.to_hosts.steps(triple)]
+    return Foreseen(children, rehosted, place_index.seating(registry, children, draft) if draft else {})
+
+
+def follow(delta: Delta, registry: Registry, foreseen: Foreseen) -> None:
     """Called once a delta's records and statements are written. A large change has several deltas."""
     arrived = [pid for pid, (before, _) in delta.records.items() if not before]
     departed = [pid for pid, (_, after) in delta.records.items() if not after]
-    changed = [*delta.removed, *delta.added]
     place_index.take_off_the_top(arrived)
-    placed = [*delta.records, *_children_in(registry, changed), *place_index.children_of(departed)]
-    place_index.refresh(registry, dict.fromkeys(placed))
-    rehosted = [below for triple in changed for below, _ in registry.to_hosts.steps(triple)]
-    texts = dict.fromkeys([*delta.records, *graph.closure([*arrived, *departed, *rehosted], registry.to_hosts.reverse)])
-    text_index.refresh(registry, texts, {pid: after for pid, (_, after) in delta.records.items()})
+    placed = [*delta.records, *foreseen.children, *place_index.children_of(departed)]
+    place_index.refresh(registry, dict.fromkeys(placed), foreseen.seating)
+    hosted = graph.closure([*arrived, *departed, *foreseen.rehosted], registry.to_hosts.reverse)
+    records = {pid: after for pid, (_, after) in delta.records.items()}
+    text_index.refresh(registry, dict.fromkeys([*records, *hosted]), records)
 
 
 def _children_in(registry: Registry, triples: Iterable[Triple]) -> Iterator[str]:

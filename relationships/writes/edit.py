@@ -39,6 +39,8 @@ STEPS_IN_A_PART = 5_000
 # A draft's statements start this far ahead, so that they still come last after the writes that pass it.
 _ROOM_FOR_OTHERS = 2**24
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+# Steps that take too little time under the lock to be worth working out before it.
+FEW_STEPS = 1_000
 
 
 class StalePreview(Exception):
@@ -66,6 +68,7 @@ class Edit(Pending):
         self._position_before = self._read_head(lock=not (dry_run or draft)) + _ROOM_FOR_OTHERS * draft
         super().__init__(self._position_before, Premises() if draft else NoPremises())
         self.registry = registry.current()
+        self._is_draft = draft
         self.change_id: int | None = None
         self.undoes: int | None = None
         # Sentences for whoever asked: what was done, but may not be what they meant.
@@ -148,7 +151,9 @@ class Edit(Pending):
         self._revises_registry |= bool(delta.registry)
         documents = dict.fromkeys((triple.pid, document_of(triple.subject)) for triple in changed)
         entries, self.size = journal.entries_for(delta, labels, self.size)
-        return Part(delta, [d for d in documents if d[0] not in self._dated and self.summary(d[0])], entries)
+        dated = [document for document in documents if document[0] not in self._dated and self.summary(document[0])]
+        early = self._is_draft and not self.only_renames and self.size > FEW_STEPS
+        return Part(delta, dated, entries, derived.foresee(delta, self.registry, self if early else None))
 
     def take_lock(self) -> bool:
         """For a closed draft, inside a transaction. False if a change made since has touched what it rests on."""
@@ -189,7 +194,7 @@ class Edit(Pending):
             if ending:
                 self._write_ending()
         if not self.only_renames:
-            derived.follow(delta, self.registry)
+            derived.follow(delta, self.registry, part.foreseen)
         saved.send(Edit, edit=self)
 
     def _write_ending(self) -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from relationships.store.journal import Delta, Entry
 from relationships.store.scratch import Scratch
 from relationships.store.statements import Placed, object_key, predicate_id
+from relationships.writes.derived import Foreseen
 from rucore.formats.records import Record
 from rucore.formats.triples import Triple
 
@@ -28,6 +29,7 @@ class Part(NamedTuple):
     # (PID, datastream ID) to date as changed.
     documents: list[tuple[str, str]]
     entries: list[Entry]
+    foreseen: Foreseen
 
 
 def _key(triple: Triple) -> str:

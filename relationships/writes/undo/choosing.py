@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ontology_registry import undoing
+from ontology_registry.alterations import outcome_of
 from ontology_registry.revisions import Revision
 from relationships.writes import drafts
 from relationships.writes.edit import Edit
@@ -32,7 +33,7 @@ def undo_any(
     if find_change(change_id).action == "registry":
 
         def of_registry(revision: Revision, conflicts: list) -> Undone:
-            told = " ".join(revision.sentences[:2])
+            told = outcome_of(revision)
             return Undone(revision.change_id, told, [Conflict(*conflict) for conflict in conflicts], revision.warnings)
 
         return of_registry(

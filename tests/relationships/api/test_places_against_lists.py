@@ -55,7 +55,9 @@ def merge_parents(api, rng, lists, loose):
 
 
 @pytest.mark.parametrize("styles", [*([style] * 3 for style in libraries.STYLES), list(libraries.STYLES)], ids="-".join)
-def test_places_behave_as_lists_and_undo_gives_back_the_very_statements(api, store, styles):
+def test_places_behave_as_lists_and_undo_gives_back_the_very_statements(api, store, styles, monkeypatch):
+    # Small changes then work their seats out before the lock, as large ones do.
+    monkeypatch.setattr("relationships.writes.edit.FEW_STEPS", 8)
     rng = random.Random(" ".join(styles))
     libraries.teach(store)
     names = [f"o{number}" for number in rng.sample(range(200), 4 * len(styles) + STEPS)]
