@@ -89,6 +89,10 @@ class UndoView(KeyedView):
         """Reverse a change as a new one. Needs the rights of the reverse steps, or the registry right."""
         given = self.parameters(WriteParameters)
         undone = undo_any(self.actor, change_id, given.get("note") or "")
-        unlisted = {"changed": bool(undone.change_id), "change": undone.change_id, "added": [], "removed": []}
-        answer = written(undone.edit) if undone.edit else unlisted | {"warnings": undone.warnings}
+        unlisted: dict[str, Any] = {"changed": bool(undone.change_id), "change": undone.change_id}
+        answer = (
+            written(undone.edit)
+            if undone.edit
+            else unlisted | {"added": [], "removed": [], "warnings": undone.warnings}
+        )
         return Response(answer | {"conflicts": [{"pid": pid, "detail": detail} for pid, detail, _ in undone.conflicts]})

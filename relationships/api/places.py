@@ -65,7 +65,7 @@ class ChildrenView(PlacesView):
         """Put objects in this one, whole and in its style. With `from` they move, which needs the delete right too."""
         given, pid = self.parameters(parameters.Place), parse_pid(pid)
         pids, origin = list(map(parse_pid, given["pids"])), parse_pid(given["from"]) if given.get("from") else None
-        more = {
+        more: dict[str, Any] = {
             "position": given.get("position"),
             "relationship": given.get("relationship") or "",
             "version": given.get("version"),
@@ -103,7 +103,7 @@ class OrderView(PlacesView):
         """Put all the children in the order of a list, or sort them."""
         given, pid = self.parameters(parameters.Order), parse_pid(pid)
         pids = list(map(parse_pid, given["pids"])) if "pids" in given else None
-        more = {"pids": pids, "sort": given.get("sort") or "", "version": given.get("version")}
+        more: dict[str, Any] = {"pids": pids, "sort": given.get("sort") or "", "version": given.get("version")}
         return Response(written(self.write("order", given, [pid], lambda edit: places.order(edit, pid, **more))))
 
 

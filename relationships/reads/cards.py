@@ -78,7 +78,7 @@ def cards(pids: Iterable[str]) -> dict[str, Card]:
 
 def models_of(pids: Iterable[str]) -> dict[str, list[str]]:
     """The content models of those that have any, in the order stated."""
-    found = defaultdict(list)
+    found: dict[str, list[str]] = defaultdict(list)
     for chunk in sql.chunks(pids):
         for pid, model in sql.rows(
             f"SELECT subject, related_pid FROM statement WHERE subject IN ({sql.marks(chunk)}) "

@@ -213,8 +213,8 @@ def _write(old: Stored, new: dict[Key, Row], before: dict[str, Sums]) -> set[str
         sql.insert("place", _COLUMNS, [row for row in coming if row[:2] not in old])
         gone = [[parent] for parent, total in after.items() if not any(total)]
         sql.execute_many("DELETE FROM family WHERE parent = %s", gone)
-        changed = [(*total, parent) for parent, total in after.items() if any(total) and any(before[parent])]
-        sql.execute_many(f"UPDATE family SET {_assigned(Sums._fields)} WHERE parent = %s", changed)
+        summed = [(*total, parent) for parent, total in after.items() if any(total) and any(before[parent])]
+        sql.execute_many(f"UPDATE family SET {_assigned(Sums._fields)} WHERE parent = %s", summed)
         sql.insert(
             "family", f"parent, {_SUMS}", [(pid, *total) for pid, total in after.items() if not any(before[pid])]
         )

@@ -74,3 +74,8 @@ def keeper_for(links: tuple[str, ...]) -> Style | None:
     if links[0].startswith(UVA):
         return STYLES["chain"]
     return next((style for style in STYLES.values() if style.links and set(style.links) <= set(links)), None)
+
+
+def parent_may_state(registry: Registry, links: tuple[str, ...]) -> bool:
+    """Whether the site stores the parent's half of any of these, so that its statements can keep the order."""
+    return any((term := registry.by_uri.get(registry.inverse(uri) or "")) and term.stored for uri in links)

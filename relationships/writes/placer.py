@@ -176,8 +176,7 @@ class Placer:
         registry = self.edit.registry
         kinds = {seat.readings for seat in shelf.before if seat.stated_at is None} | {p.readings for p in coming}
         for readings in kinds:
-            inverses = [registry.by_uri.get(registry.inverse(uri) or "") for uri in readings]
-            if not any(term and term.stored for term in inverses):
+            if not styles.parent_may_state(registry, readings):
                 why = f"this site states “{registry.phrase(readings[0])}” only on the child, with no number."
                 raise no_order(shelf.parent, f"{why} Lists can still be sorted by title or date.")
 

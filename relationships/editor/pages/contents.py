@@ -6,12 +6,13 @@ from django.http import HttpResponse, QueryDict
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
+from ontology_registry import registry
 from relationships.editor.pages import inputs, record, tree
 from relationships.frame.heading import known_card, record_frame
 from relationships.frame.public_site import shows_thumbnails
 from relationships.reads import cards, children, history
 from relationships.reads.children import Listing
-from relationships.store import seats
+from relationships.store import seats, styles
 from relationships.store.place_index import TOP
 from rucore import limits
 from rucore.database.snapshots import snapshot
@@ -74,8 +75,15 @@ def _table(request: PageRequest, parent: str) -> dict[str, Any]:
         "next": found.next,
         "total": children.count(listing) if found.next or cursor else len(found.items),
         "columns": {name: _column(name, listing.sort) for name in _COLUMNS},
-        "can_keep_order": parent != TOP and listing.sort != "order" and not listing.is_filtered and family.children > 1,
+        "can_be_ordered": parent != TOP and family.children > 1 and (family.ordered or _could_keep_order(parent)),
     }
+
+
+def _could_keep_order(parent: str) -> bool:
+    """An Islandora collection, for one, has nowhere to keep it."""
+    terms, last = registry.current(), children.last_of(parent)
+    readings = seats.of(terms, [last[0]])[last[0]][parent].readings if last else ()
+    return bool(readings and (styles.keeper_for(readings) or styles.parent_may_state(terms, readings)))
 
 
 def _column(name: str, sort: str) -> dict[str, str]:

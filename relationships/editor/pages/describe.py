@@ -1,5 +1,7 @@
 """Creating an object, editing its description, and adding a statement of any kind."""
 
+from typing import Any
+
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -46,7 +48,7 @@ def create(request: PageRequest) -> HttpResponse:
             return redirect("record", pid)
         except Refusal as refusal:
             form.add_error(None, refusal.detail)
-    context = {"form": form, "parent": parent, "kind": kind, "models": models}
+    context: dict[str, Any] = {"form": form, "parent": parent, "kind": kind, "models": models}
     if parent:
         context |= {"ordered": children.family(parent.pid).ordered, "way_back": reverse("contents", args=[parent.pid])}
     return render(request, "editor/create.html", context, status=422 if form.errors else 200)

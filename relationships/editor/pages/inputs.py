@@ -24,7 +24,8 @@ _MODELS_OFFERED = 100
 
 def pasted_objects(text: str) -> tuple[list[str], list[str]]:
     """The PIDs that a pasted list names, each once, and what is wrong with it. A line has PIDs, or one title."""
-    pids, problems = [], []
+    pids: list[str] = []
+    problems = []
     for line in filter(None, map(trimmed, text.splitlines())):
         named = [normal_pid(trimmed(word).strip("\"'")) for word in re.split(r"[\s,;|]+", line) if word]
         try:

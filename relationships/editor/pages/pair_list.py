@@ -3,6 +3,7 @@
 from collections.abc import Container, Mapping
 from dataclasses import asdict
 from itertools import groupby
+from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse, QueryDict
@@ -100,7 +101,7 @@ def change_many(request: PageRequest, pid: str) -> HttpResponse:
         return redirect(back)
     outcome: bulk.Outcome = tried.result
     told, skipped = f"{action.title()} {counted(outcome.done, 'pair')}", outcome.skipped[:_SKIPPED_SHOWN]
-    context = confirming.steps_of(edit) | {
+    context: dict[str, Any] = confirming.steps_of(edit) | {
         "question": told,
         "button": told,
         "dangerous": action == "delete",

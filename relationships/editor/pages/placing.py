@@ -121,7 +121,7 @@ def _preview_or_save(request: PageRequest, action: str, given: Given, back: str)
     what = named(pids[0], names) if len(pids) == 1 else counted(len(pids), "object")
     where = f"{'out of' if action == 'remove' else 'to'} {named(parent, names)}"
     where += f", at position {position:,}" if position else ""
-    context = confirming.steps_of(edit) | {
+    context: dict[str, Any] = confirming.steps_of(edit) | {
         "question": f"{_VERBS[action].removesuffix(' out')} {what} {where}",
         "button": f"{_VERBS[action]} {counted(len(pids), 'object')}",
         "dangerous": action == "remove",

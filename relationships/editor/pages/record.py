@@ -29,7 +29,7 @@ from rucore.pages import PageRequest, page, show
 _SHOWN = 10
 
 
-def _rows(terms: Registry, found: list[Link], *more: str) -> tuple[dict[Link, dict[str, Any]], dict[str, str]]:
+def _rows(terms: Registry, found: list[Link], *more: str) -> tuple[dict[Link, dict[str, Any]], dict[str, cards.Name]]:
     """Each link as `link_rows.html` takes it; and the labels of their objects and of some more."""
     labels = cards.names([*more, *(pid for link in found if (pid := link.triple.related_pid))])
     followed = {link: str(link.triple.object) for link in found if is_followed(terms, link)}

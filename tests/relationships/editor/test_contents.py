@@ -145,3 +145,11 @@ def test_a_hit_shows_its_parent_type_and_matching_words(manager, store):
     assert "1 result for “harb lighth”" in words(answer)
     assert "Harbour t:map Description: Soundings off the Lighthouse CHARTS Map" in words(answer)
     assert document(answer).xpath("//mark/text()") == ["Harbour", "Lighthouse"]
+
+
+def test_an_order_is_offered_only_where_the_site_can_keep_one(manager, store):
+    store.create("shelf")
+    store.state("a isMemberOfCollection shelf", "b isMemberOfCollection shelf")
+    assert "Make this their order" in words(contents(manager, "shelf", "sort=date"))
+    store.flag("hasCollectionMember", stored=False)
+    assert "order" not in words(contents(manager, "shelf", "sort=date"))

@@ -140,8 +140,8 @@ def test_insert_a_page(person, at, children):
     undo(person)
 
 
-def test_sort_volumes_by_date(person, at, children):
-    open_object(person, at.collection)
+def test_sort_volumes_by_date(person, at):
+    open_object(person, at.series)
     person.link("Date")
     person.link("Make this their order…")
     person.button(re.compile(r"Sort \d+ objects"))

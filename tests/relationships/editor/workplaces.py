@@ -14,6 +14,8 @@ class Workplace(NamedTuple):
 
     # Has about a hundred members, with dates.
     collection: tuple[str, str]
+    # Likewise, and can be given an order.
+    series: tuple[str, str]
     other_collection: tuple[str, str]
     book: tuple[str, str]
     other_book: tuple[str, str]
@@ -25,6 +27,7 @@ class Workplace(NamedTuple):
 
 DEMO = Workplace(
     ("alder:photographs", "Town photographs, 1890–1960"),
+    ("alder:photographs", "Town photographs, 1890–1960"),
     ("alder:theses", "Theses and dissertations"),
     ("alder:79", "A Pilot's Guide to the Alder River"),
     ("alder:277", "Alder River water quality, 1998–2018"),
@@ -34,6 +37,7 @@ DEMO = Workplace(
 )
 ISLANDORA = Workplace(
     ("isl:annals", "County annals"),
+    ("isl:gazette", "The Gazette"),
     ("isl:books", "Printed books"),
     ("isl:atlas", "Atlas of the coast"),
     ("isl:ledger", "Harbour ledger"),
@@ -78,10 +82,13 @@ def write_islandora_site(folder):
     write("isl:root", "Top-level collection", "collectionCModel")
     for collection in (ISLANDORA.collection, ISLANDORA.other_collection):
         write(*collection, "collectionCModel", isMemberOfCollection="isl:root")
+    write(*ISLANDORA.series, "newspaperCModel", isMemberOfCollection="isl:root")
     for number in range(1, 101):
         title = f"{'Assize' if number <= 40 else 'Manor'} rolls, volume {number}"
         year = str(1800 + number * 37 % 101)
         write(f"isl:volume{number}", title, "bookCModel", year, isMemberOfCollection=ISLANDORA.collection[0])
+        issue = {"isMemberOf": ISLANDORA.series[0], "isSequenceNumber": number}
+        write(f"isl:gazette{number}", f"Gazette, volume {number}", "newspaperIssueCModel", year, **issue)
     for (book, title), pages in ((ISLANDORA.book, 400), (ISLANDORA.other_book, 30)):
         write(book, title, "bookCModel", isMemberOfCollection=ISLANDORA.other_collection[0])
         for number in range(1, pages + 1):
