@@ -19,7 +19,7 @@ from rucore.errors import Refusal
 # Only these make an embedded store. Any other that finds none has been pointed at the wrong place.
 _FIRST_STEPS = {
     *("serve", "ingest", "restore", "user create", "key create"),
-    *("ontology import", "profile list", "profile show", "profile apply", "fedora pull"),
+    *("ontology import", "profile list", "profile show", "profile apply", "fedora pull", "fedora status"),
 }
 
 
