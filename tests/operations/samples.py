@@ -1,5 +1,7 @@
 """A small store with something of every kind in it, filled and read as users would."""
 
+import json
+
 _FOXML = """<foxml:digitalObject VERSION="1.1" PID="kept:damaged" xmlns:foxml="info:fedora/fedora-system:def/foxml#">
   <foxml:objectProperties>
     <foxml:property NAME="info:fedora/fedora-system:def/model#label" VALUE="Loaded with a fault"/>
@@ -39,6 +41,11 @@ def fill(site, key):
     add("kept:film/OBJ", "remark", literal="1080", datatype="xsd:int")
     add("kept:film", "hasEquivalent", related="https://example.org/film?cut=1")
     post(f"changes/{add('rucore:1', 'hasPart', related='kept:film')['change']}/undo")
+    target = {"source": "https://example.org/film", "selector": {"type": "FragmentSelector", "value": "t=5,9"}}
+    post("annotations/kept:film/", type="Annotation", target=target, bodyValue="The ferry", extra={"kept": AWKWARD})
+    post("objects/kept:collection/children", pids=["rucore:1"], position=1)
+    api.patch("/api/terms/remark", json={"at_most": 3}).raise_for_status()
+    site.run("key", "create", "limited", "--allow", "annotate", "--within", "kept:collection")
     api.delete("/api/objects/kept:gone").raise_for_status()
 
 
@@ -47,7 +54,9 @@ def as_users_see_it(site, key):
     site.signed_in().close()
     paths = ["changes", "terms/remark", "ontologies", "collections", "collections/kept:collection/pairs"]
     paths += ["search?q=zoe", "search?q=clip", "objects/kept:film/rels-ext", "objects/kept:film/rels-int"]
+    paths += ["objects/kept:collection/children", "annotations/kept:film/?page=0"]
     paths += [path for pid in PIDS for path in (f"objects/{pid}", f"relationship/get?pid={pid}")]
     with site.client(key) as api:
         answers = {path: api.get(f"/api/{path}").raise_for_status() for path in paths}
-    return {path: answer.text if "/rels-" in path else answer.json() for path, answer in answers.items()}
+    texts = {path: answer.text.replace(site.url, "") for path, answer in answers.items()}
+    return {path: text if "/rels-" in path else json.loads(text) for path, text in texts.items()}

@@ -132,7 +132,7 @@ def _fitted(text: str, columns: int) -> str:
     used = 0.0
     for length, character in enumerate(text):
         wide = unicodedata.east_asian_width(character) in "WF" or character in "MW@"
-        used += 2 if wide else 1.3 if character.isupper() or character in "mw" else 1
+        used += 2 if wide else 1.3 if character.isupper() or character in "mw0123456789" else 1
         if used > columns:
             return text[:length].rstrip() + "…"
     return text

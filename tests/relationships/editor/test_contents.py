@@ -45,6 +45,7 @@ def test_objects_with_no_parent_are_listed(manager, store, shelf):
     store.create("alone", "orphan")
     store.state("orphan isMemberOf gone")
     assert listed(manager.get("/loose/")) == ["alone", "orphan", "shelf"]
+    assert "3 objects" in words(manager.get("/loose/"))
 
 
 def test_a_new_collection_shows_while_it_is_empty(manager, shelf):
