@@ -2,8 +2,10 @@
 
 import pytest
 
+from rucore.access import people
 from tests import libraries
 from tests.forms import document, press, words
+from tests.sites import PASSWORD
 
 
 def listed(response):
@@ -154,3 +156,24 @@ def test_an_order_is_offered_only_where_the_site_can_keep_one(manager, store):
     assert "Make this their order" in words(contents(manager, "shelf", "sort=date"))
     store.flag("hasCollectionMember", stored=False)
     assert "order" not in words(contents(manager, "shelf", "sort=date"))
+
+
+def test_a_limited_manager_is_offered_changes_only_within_reach(client, store):
+    store.link("a isMemberOf mine", "b isMemberOf theirs")
+    person = people.create_person("ann", "manager", PASSWORD, ["t:mine"])
+    client.force_login(person, "django.contrib.auth.backends.ModelBackend")
+    for offer in ("Add objects", "Move there", "Purge…", "Edit description"):
+        assert (offer in words(contents(client, "mine")), offer in words(contents(client, "theirs"))) == (True, False)
+    refused = press(contents(client, "mine"), "Move there…", {"pid": ["t:a"], "target": "t:theirs"})
+    assert "“THEIRS” (t:theirs) is outside the collections that ann may change" in words(refused)
+
+
+def test_a_merge_is_previewed_either_way_round_and_asked_again_if_stale(manager, store):
+    store.link("keep isMemberOf shelf", "twin isMemberOf other", "twin hasPart page")
+    preview = manager.get("/objects/t:keep/merge/?duplicate=twin")
+    assert "Stays KEEP t:keep Is purged TWIN t:twin" in words(preview)
+    store.link("twin hasPart late")
+    again = press(preview, "Merge and purge the duplicate")
+    assert again.status_code == 409
+    assert listed(press(again, "Merge and purge the duplicate")) == ["page", "late"]
+    assert manager.get("/objects/t:keep/merge/?duplicate=t:keep").status_code == 422
