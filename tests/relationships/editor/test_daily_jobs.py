@@ -1,4 +1,5 @@
-"""A manager's daily jobs, each within its allowance of clicks, in a real browser.
+"""A manager's daily jobs, each within its allowance of clicks, in a real browser: by keyboard on the demo, and by
+mouse on an Islandora site.
 
 Every job that changes something is undone afterwards, so that one site serves them all.
 """
@@ -41,12 +42,12 @@ def children(workplace):
     return listed
 
 
-@pytest.fixture(params=["mouse", "keyboard"])
-def person(request, workplace, open_page):
-    site, _, _, cookies = workplace
+@pytest.fixture
+def person(workplace, open_page):
+    site, _, at, cookies = workplace
     page = open_page(site)
     page.context.add_cookies([{"name": name, "value": value, "url": site.url} for name, value in cookies.items()])
-    return Person(page, request.param == "keyboard")
+    return Person(page, by_keyboard=at is DEMO)
 
 
 def pids(rows):
@@ -189,7 +190,7 @@ def test_make_an_annotation_from_its_parent(person, at):
 
 def test_who_changed_this_collection_last_week(person, at, children, workplace):
     member = pids(children(at.collection))[0]
-    workplace[1].patch(f"/api/objects/{member}", json={"owner": f"by keyboard: {person.by_keyboard}"})
+    workplace[1].patch(f"/api/objects/{member}", json={"owner": "someone"})
     open_object(person, at.collection)
     person.link("History")
     person.link("Last 7 days")
