@@ -29,6 +29,8 @@ on("click", "[data-another]", (button) => {
 });
 
 // The public site has no thumbnail for some objects. Errors do not bubble.
-const hideIfBroken = (image) => image.complete && !image.naturalWidth && image.classList.add("broken");
-document.addEventListener("error", ({ target }) => target.matches?.("img") && hideIfBroken(target), true);
-document.querySelectorAll("main img:not([loading=lazy])").forEach(hideIfBroken);
+const hideIfBroken = (image) => image.classList.toggle("broken", image.complete && !image.naturalWidth);
+for (const type of ["error", "load"]) {
+  document.addEventListener(type, ({ target }) => target.matches?.("main img") && hideIfBroken(target), true);
+}
+document.querySelectorAll("main img").forEach(hideIfBroken);

@@ -127,7 +127,7 @@ def test_a_page_makes_as_many_queries_for_many_findings_as_for_few(store, manage
 def test_a_slip_in_the_filter_is_explained_and_kept(store, manager, url):
     response = manager.get(url, {"collection": "t:none"})
     assert (response.status_code, "no object t:none" in words(response)) == (404, True)
-    assert page_of(response).get_element_by_id("collection").value == "t:none"
+    assert page_of(response).get_element_by_id("pick-collection").value == "t:none"
 
 
 @pytest.mark.parametrize(
@@ -156,12 +156,6 @@ def test_exports_hold_labels_and_no_formula(store, manager):
     workbook = manager.get("/health/export/", {"format": "xlsx", "kind": "dangling"}).getvalue()
     cells = CalamineWorkbook.from_filelike(io.BytesIO(workbook)).get_sheet_by_index(0).to_python()
     assert cells[1][:3] == ["dangling", "t:a", "=1+1"]
-
-
-def test_objects_are_suggested_by_words_of_their_titles(store, manager):
-    store.create("b", label="Raritan atlas")
-    assert page_of(manager.get("/health/suggestions/", {"to": "rarit"})).xpath("//option/@value") == ["t:b"]
-    assert manager.get("/health/suggestions/", {"to": "?"}).status_code == 200
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ def test_a_manager_finds_and_repairs_damage(site, sign_in):
     page.get_by_role("checkbox", name="t:three").uncheck()
     page.get_by_role("button", name="Attach elsewhere").click()
     page.get_by_label("The object to use instead").fill("t:book")
-    expect(page.locator("#suggestions option")).to_have_attribute("value", "t:book")
+    page.locator("[data-pick='t:book']").click()
     page.get_by_role("button", name="Preview").click()
     expect(page.get_by_text("The history will say")).to_be_visible()
     check_accessible(page)

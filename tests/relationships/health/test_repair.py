@@ -84,7 +84,9 @@ def test_all_links_to_one_absent_object_are_pointed_at_another_in_their_places(s
     assert store.stated() == ["a hasPart new", "a hasPart xx", f"b {OTHER} new/OBJ", "new isPartOf a"]
 
 
-@pytest.mark.parametrize(("to", "said"), [("t:none", "no object t:none"), ("a b", "not a PID"), ("", "required")])
+@pytest.mark.parametrize(
+    ("to", "said"), [("t:none", "no object t:none"), ("no such title", "Nothing matches"), ("", "required")]
+)
 def test_a_bad_choice_of_object_is_explained(store, manager, to, said):
     store.state("a hasPart x")
     response = preview(manager, "/health/dangling/repoint/", to=to)
