@@ -1,6 +1,6 @@
 """Small sites in each style of place, stated as their own systems state them."""
 
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from ontology_registry import registry, revisions
 from ontology_registry.models import Ontology, Term
@@ -117,7 +117,7 @@ def derived_tables():
     columns = "title_key, date_key, pid_key, number, follows, member, dependent, branch"
     key = "CASE WHEN order_key LIKE '2%%' THEN '2' ELSE order_key END"
     return (
-        sql.rows(f"SELECT parent, child, {key}, {columns} FROM place ORDER BY parent, order_key", []),
+        sql.rows(f"SELECT parent, child, {key}, {columns} FROM place p ORDER BY parent, p.order_key", []),
         sql.rows("SELECT parent, children, dependents, ordered, branches, digest FROM family ORDER BY parent"),
         sql.rows("SELECT pid, hit, title, words FROM search_text ORDER BY pid, hit"),
     )
@@ -126,4 +126,5 @@ def derived_tables():
 def assert_derived_tables_equal_a_rebuild():
     kept = derived_tables()
     derived.rebuild(registry.current())
-    assert kept == derived_tables()
+    for before, after in zip(kept, derived_tables(), strict=True):
+        assert before == after, [pair for pair in zip_longest(before, after) if pair[0] != pair[1]]
