@@ -44,7 +44,7 @@ def run(bench: Bench) -> Iterator[Result]:
             f"search for {name}, against a bare ranked query", *searches, at_most=1.5, rounds=rounds, warm_up=1
         )
     links = f"{library.large_members(bench.size(1_000_000)):,}"
-    records = [Case(partial(large.get, reverse("record", args=[pid]))) for pid in (LARGE, TINY)]
+    records = [Case(partial(large.get, reverse("details", args=[pid]))) for pid in (LARGE, TINY)]
     yield compare(f"record page, {links} links against 10", *records, at_most=3, rounds=30)
     homes = [Case(partial(client.get, reverse("home"))) for client in (large, small)]
     yield compare(f"home page, {stores}", *homes, rounds=10)

@@ -52,13 +52,15 @@ class Bench(ExitStack):
     def client(self, store: Store, settings: str = "rucore.settings") -> Client:
         """Serve a store, and give a client that has a key and is signed in."""
         key, password = store.key(), uuid.uuid4().hex
-        person, _ = Person.objects.get_or_create(username="benchmark", role="admin")
+        # One for each client, since a new password ends the others' sign-ins.
+        person = Person(username=f"benchmark-{uuid.uuid4().hex[:8]}", role="admin")
         person.set_password(password)
         person.save()
         url = self.enter_context(store.serving(workers=1, settings=settings))
         with httpx.Client(base_url=url, timeout=60, trust_env=False) as browser:
             token = browser.get("/login/").cookies["csrftoken"]
-            browser.post("/login/", data={"username": "benchmark", "password": password, "csrfmiddlewaretoken": token})
+            form = {"username": person.username, "password": password, "csrfmiddlewaretoken": token}
+            browser.post("/login/", data=form)
             return self.enter_context(closing(Client(url, key, f"sessionid={browser.cookies['sessionid']}")))
 
     def folder(self) -> Path:

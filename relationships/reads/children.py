@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import Any, NamedTuple
 
 from relationships.reads import cards
 from relationships.reads.cards import Card
+from relationships.reads.positions import positions_of
 from relationships.store import place_index, text_index
 from relationships.store.place_index import TOP, Sums
 from relationships.store.seats import DEPENDENT
@@ -72,7 +72,7 @@ def page(listing: Listing, limit: int, cursor: str | None = None, *, positions: 
     found = paging.take(((row[:2], row) for row in rows), limit)
     keys = [order_key for _, _, order_key in found.items if order_key < DEPENDENT]
     adjacent = listing.sort.lstrip("-") == "order" and not listing.is_filtered
-    places = _positions(listing.parent, keys, adjacent=adjacent) if positions else {}
+    places = positions_of(listing.parent, keys, adjacent=adjacent) if positions else {}
     shown = cards.cards(pid for _, pid, _ in found.items)
     items = [Child(shown[pid], places.get(key), key >= DEPENDENT) for _, pid, key in found.items if pid in shown]
     return paging.Page(items, found.next)
@@ -99,7 +99,7 @@ def count(listing: Listing) -> int:
 
 def position_of(parent: str, child: str) -> int | None:
     rows = sql.rows("SELECT order_key FROM place WHERE child = %s AND parent = %s AND NOT dependent", [child, parent])
-    return _positions(parent, [rows[0][0]], adjacent=True).get(rows[0][0]) if rows else None
+    return positions_of(parent, [rows[0][0]], adjacent=True).get(rows[0][0]) if rows else None
 
 
 def cursor_before(parent: str, position: int) -> str | None:
@@ -138,22 +138,6 @@ def _condition(listing: Listing) -> tuple[str, list[str]]:
             f"(SELECT 1 FROM search_text t WHERE t.pid = p.child AND {' AND '.join(either)} LIMIT 1) IS NOT NULL"
         )
     return " AND ".join(tests), params
-
-
-def _positions(parent: str, keys: list[str], *, adjacent: bool) -> dict[str, int]:
-    """By order key. Counting from each key to the next passes over the index only once."""
-    if not keys or not family(parent).ordered:
-        return {}
-    keys = sorted(keys)
-    counted = keys[:1] if adjacent else keys
-    stretches = list(zip(["", *counted], counted, strict=False))
-    rows = sql.rows(
-        "SELECT w.column2, (SELECT COUNT(*) FROM place p WHERE p.parent = %s AND p.order_key > w.column1 "
-        f"AND p.order_key <= w.column2) FROM (VALUES {sql.row_marks(stretches)}) w",
-        [parent, *sql.flat(stretches)],
-    )
-    steps = dict(rows)
-    return dict(zip(keys, accumulate(steps.get(key, 1) for key in keys), strict=True))
 
 
 def is_branch(pid: str) -> bool:

@@ -111,3 +111,14 @@ def test_the_queries_do_not_grow_with_the_parent(api, store, size, django_assert
     stock(store, "book", "book", [f"p{n}" for n in range(size)])
     with django_assert_max_num_queries(11):
         api.read("/api/objects/t:book/children", sort="title")
+
+
+def test_positions_in_a_large_parent_are_right_in_another_sort_and_after_a_move(api, store, monkeypatch):
+    monkeypatch.setattr("relationships.reads.positions.MANY", 10)
+    names = [f"p{number * 37 % 100}" for number in range(100)]
+    libraries.stock(store, "plain", "book", names)
+    for _ in range(2):
+        rows = api.read_all("/api/objects/t:book/children", sort="title", limit=30)
+        assert {row["pid"]: row["position"] for row in rows} == {f"t:{name}": n for n, name in enumerate(names, 1)}
+        libraries.put(api, "book", names[-1:], from_="book", position=1)
+        names = [names[-1], *names[:-1]]
