@@ -17,9 +17,10 @@ _THICK, _THIN, _SPARE = "isl:thick", "isl:thin", "isl:spare"
 
 def run(bench: Bench) -> Iterator[Result]:
     client, many = bench.client(bench.library(1_000_000)), library.large_members(bench.size(1_000_000))
-    for sort in ("order", "title", "date"):
+    # Dates have no index, which every write would pay for.
+    for sort, at_most in (("order", 3), ("title", 3), ("date", None)):
         pages = (Case(partial(client.get, f"/api/objects/{pid}/children", sort=sort)) for pid in (LARGE, SMALL))
-        yield compare(f"first page of children by {sort}, {many:,} against 100", *pages, at_most=3, rounds=30)
+        yield compare(f"first page of children by {sort}, {many:,} against 100", *pages, at_most=at_most, rounds=30)
     pages = (Case(partial(client.get, reverse("contents", args=[pid]))) for pid in (LARGE, SMALL))
     yield compare(f"the Contents page, {many:,} against 100", *pages, at_most=3, rounds=20)
 
