@@ -139,13 +139,17 @@ def delete(pids: Iterable[str]) -> None:
 def touch(documents: Iterable[tuple[str, str]], when: datetime) -> None:
     """Date these (PID, datastream ID) and their objects as changed, making any datastream that is lacking."""
     now = sql.moment(when)
-    for chunk in sql.chunks(documents, 500):
+    for chunk in sql.chunks(documents):
         pids = [pid for pid, _ in chunk]
         sql.execute(f"UPDATE digital_object SET modified = %s WHERE pid IN ({sql.marks(pids)})", [now, *pids])
-        fresh = [(pid, dsid, now, *new_datastream(dsid, when)[2:]) for pid, dsid in chunk]
-        sql.execute(
-            f"INSERT INTO datastream ({_DATASTREAM_COLUMNS}) VALUES {sql.row_marks(fresh)} "
-            "ON CONFLICT (pid, dsid) DO UPDATE SET created = excluded.created, size = NULL, checksum = '', "
-            f"version_id = {_NEXT_RELS_VERSION}",
-            sql.flat(fresh),
-        )
+        for dsid in dict.fromkeys(dsid for _, dsid in chunk):
+            # Sending what the rows share only once is most of the speed on PostgreSQL.
+            shared = (dsid, now, *new_datastream(dsid, when)[2:])
+            having = [pid for pid, own in chunk if own == dsid]
+            sql.execute(
+                f"INSERT INTO datastream ({_DATASTREAM_COLUMNS}) "
+                f"SELECT pid, {sql.marks(shared)} FROM digital_object WHERE pid IN ({sql.marks(having)}) "
+                "ON CONFLICT (pid, dsid) DO UPDATE SET created = excluded.created, size = NULL, checksum = '', "
+                f"version_id = {_NEXT_RELS_VERSION}",
+                [*shared, *having],
+            )
