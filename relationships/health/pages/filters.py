@@ -83,7 +83,7 @@ def offers_for_many(actor: Actor, selection: Selection, kind: Kind, query: dict[
     predicate = query.get("relationship", "")
     term = selection.registry.find(predicate)
     if kind == MISSING_INVERSE and term and term.inverse not in (None, term.uri) and "registry" in actor.rights:
-        offers.append(Offer("Store one half only", url("health-one-half", query={"relationship": term.uri})))
+        offers.append(Offer("Store on one side only", url("health-one-half", query={"relationship": term.uri})))
     if kind == UNREGISTERED:
         # One predicate is one finding, however many statements use it.
         offers = repair_offers(actor, kind, query, many=predicate in ("", PER_COMPOUND))
