@@ -233,7 +233,7 @@ def test_an_admin_can_say_that_the_site_stores_one_half(store, admin, manager):
     store.create("c")
     store.state("a isMemberOfCollection c")
     groups = page_of(admin.get("/health/missing-inverse/groups/"))
-    [url] = groups.xpath("//a[starts-with(text(), 'Store one half')]/@href")
+    [url] = groups.xpath("//a[starts-with(text(), 'Store on one side')]/@href")
     assert "hasCollectionMember will be marked as not stored" in words(admin.get(url))
     assert manager.post(url).status_code == 403
     assert len(findings()) == 1
