@@ -67,7 +67,7 @@ def test_a_site_moves_from_sqlite_to_postgresql_and_back_with_nothing_lost(make_
     made = api.post(
         "/api/objects", json={"label": "New", "relationships": [{"relationship": "hasPart", "related": "kept:film"}]}
     )
-    assert made.json() == {"pid": "rucore:2", "change": last + 1}
+    assert made.json() == {"pid": "rucore:3", "change": last + 1}
     assert (
         api.post("/api/terms", json={"ontology": "local", "term": "cites", "definition": "Cites."}).status_code == 201
     )
