@@ -72,6 +72,7 @@ def test_see_members_by_date(person, at):
     open_object(person, at.collection)
     person.link("Date")
     expect(person.page.locator("[aria-sort=ascending]")).to_have_text("Date")
+    person.page.wait_for_load_state()
     dates = person.page.locator("td.date").all_inner_texts()
     assert (dates, len(dates), person.clicks) == (sorted(dates, key=lambda date: date or "last"), 100, 1)
 
@@ -148,6 +149,7 @@ def test_sort_volumes_by_date(person, at):
     person.button(re.compile(r"Sort \d+ objects"))
     saved_within(person, 3)
     expect(person.page.locator("[aria-sort=ascending]")).to_have_text("Position")
+    person.page.wait_for_load_state()
     dates = person.page.locator("td.date").all_inner_texts()
     assert dates == sorted(dates, key=lambda date: date or "last")
     undo(person)

@@ -26,11 +26,13 @@ def page(demo, sign_in):
 
 
 def press(page, name):
+    page.wait_for_load_state()
     page.get_by_role("button", name=name).click()
 
 
 def sign_in_again(page):
     expect(page.locator("#messages")).to_contain_text("sign-in has expired")
+    page.wait_for_load_state()
     page.fill("[name=username]", "manager")
     page.fill("[name=password]", PASSWORD)
     page.click("button[type=submit]")
@@ -46,6 +48,7 @@ def test_a_selection_survives_paging_an_error_and_back_and_ends_when_it_is_saved
     page.get_by_label("Collection or book").fill("no such place")
     press(page, "Add there")
     expect(page.locator("#messages")).to_contain_text("Nothing matches")
+    page.wait_for_load_state()
     expect(page.get_by_label("Collection or book")).to_have_value("no such place")
     page.get_by_label("Collection or book").fill("alder:data")
     press(page, "Add there")
@@ -56,6 +59,7 @@ def test_a_selection_survives_paging_an_error_and_back_and_ends_when_it_is_saved
     press(page, "Add there")
     press(page, "Add 2 objects")
     expect(page.locator("tbody tr")).to_have_count(3)
+    page.wait_for_load_state()
     page.goto(PHOTOGRAPHS)
     expect(page.locator("[data-tick]:checked")).to_have_count(0)
 

@@ -105,6 +105,8 @@ class Person:
 
     def use(self, target, *, shift=False):
         self.clicks += 1
+        expect(target).to_be_visible()
+        self.page.wait_for_load_state()
         if not self.by_keyboard:
             target.click(modifiers=["Shift"] * shift)
             return
@@ -113,7 +115,6 @@ class Person:
         self.page.keyboard.press("Shift+" * shift + ("Space" if is_box else "Enter"))
 
     def _reach(self, target):
-        expect(target).to_be_visible()
         assert target.evaluate("element => element.tabIndex") >= 0, f"Tab skips {target}"
         target.focus()
 
