@@ -4,11 +4,10 @@ import hashlib
 from dataclasses import dataclass
 from typing import Any
 
-from ontology_registry.cautions import counted
 from ontology_registry.models import Ontology, Term
 from ontology_registry.revisions import Revision, ontology_row, revise, term_row
 from ontology_registry.rows import ONTOLOGY
-from rucore.errors import Refusal
+from rucore.errors import Refusal, counted
 
 # As a term's `inverse`. It can be neither a name nor a URI.
 ITSELF = "="

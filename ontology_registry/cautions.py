@@ -6,14 +6,11 @@ from ontology_registry.folding import fold
 from ontology_registry.ledger import ledger
 from ontology_registry.models import Ontology
 from ontology_registry.registry import Registry, TermInfo, folded
+from rucore.errors import counted
 from rucore.formats.namespaces import MODEL, REL
 
 # A warning needs the scale, not an exact count of millions.
 _COUNTED_TO = 10_000
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def of_namespace(ontology: Ontology) -> Iterator[str]:

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from ontology_registry import cautions, checks, registry
-from ontology_registry.cautions import counted
 from ontology_registry.ledger import Entry, Progress, ledger
 from ontology_registry.models import (
     FLAG_TITLES,
@@ -20,7 +19,7 @@ from ontology_registry.models import (
 )
 from ontology_registry.rows import MODEL, ONTOLOGY, TERM, Row, Rows, Values
 from rucore.access.actors import Actor
-from rucore.errors import Refusal, quoted
+from rucore.errors import Refusal, counted, quoted
 from rucore.formats.identifiers import RELS_EXT, RELS_INT, trimmed
 from rucore.formats.rules import check_text, predicate_breach
 

@@ -40,6 +40,10 @@ def unknown_object(pid: str) -> Refusal:
     return Refusal("unknown-object", f"There is no object {pid}. Check the PID, or load the object first.", pid=pid)
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def quoted(text: str, most: int = 80) -> str:
     """Users' text as a message quotes it: short, and with nothing unprintable."""
     shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text[:most])

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ontology_registry.alterations import token_of
-from ontology_registry.cautions import counted
 from ontology_registry.files.vocabulary import Property, Vocabulary
 from ontology_registry.merging import Merger, Wish
 from ontology_registry.models import FLAG_TITLES, FLAGS, RULE_TITLES, RULES, Ontology
 from ontology_registry.registry import Registry, TermInfo
 from ontology_registry.revisions import Revision, revise
 from rucore.access.actors import Actor
-from rucore.errors import Refusal
+from rucore.errors import Refusal, counted
 
 _COMPARED = ("label", "definition", "inverse", *FLAGS, *RULES)
 

@@ -5,14 +5,13 @@ from django.urls import reverse
 from django.utils.http import content_disposition_header
 
 from ontology_registry.alterations import Alteration
-from ontology_registry.cautions import counted
 from ontology_registry.files.writer import SYNTAXES, write_ontology
 from ontology_registry.pages.confirming import Shown, attempt, status_of
 from ontology_registry.pages.deleting import confirm_deletion
 from ontology_registry.pages.forms import OntologyForm
 from ontology_registry.revisions import ontology_row
 from ontology_registry.rows import ONTOLOGY
-from rucore.errors import Refusal
+from rucore.errors import Refusal, counted
 from rucore.pages import PageRequest, go, page, show
 
 

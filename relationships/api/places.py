@@ -11,6 +11,7 @@ from relationships.api import answers, parameters
 from relationships.api.service import written
 from relationships.reads import children
 from relationships.reads.children import Child, Listing
+from relationships.store import place_index
 from relationships.writes import drafts, merge, places
 from relationships.writes.descriptions import parse_state
 from relationships.writes.edit import Edit
@@ -56,7 +57,10 @@ class ChildrenView(PlacesView):
         with snapshot():
             storage.label_of(pid)
             page = children.page(listing, page_size(given), given.get("cursor"))
-            answer = {"results": list(map(_child_json, page.items)), "version": children.version(children.family(pid))}
+            answer = {
+                "results": list(map(_child_json, page.items)),
+                "version": children.version(place_index.family(pid)),
+            }
             count = {"count": children.count(listing)} if given["count"] else {}
         return Response({**answer, "next": self.next_url(page.next), **count})
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from relationships.reads import children, pairs, search
 from relationships.reads.children import Listing
+from relationships.store import place_index
 from relationships.writes import bulk, drafts, merge, places, purge
 from relationships.writes.edit import Edit, StalePreview
 from rucore import limits
@@ -44,7 +45,7 @@ def chosen_pids(given: Given) -> list[str]:
 
 def placing_fingerprint(given: Given, pids: list[str]) -> str:
     """A position means something else once the parent's children have changed."""
-    version = children.version(children.family(given["parent"])) if given.get("position") else ""
+    version = children.version(place_index.family(given["parent"])) if given.get("position") else ""
     return digest([version, *pids])
 
 
@@ -52,7 +53,7 @@ def _place(edit: Edit, given: Given) -> Done:
     pids = chosen_pids(given)
     if given.get("position"):
         edit.watch([given["parent"]])
-    more = {name: given[name] for name in ("origin", "position", "relationship") if given.get(name)}
+    more = {name: given[name] for name in ("origin", "position") if given.get(name)}
     return Done(placing_fingerprint(given, pids), places.place(edit, given["parent"], pids, **more))
 
 

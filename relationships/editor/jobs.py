@@ -5,10 +5,9 @@ from functools import partial
 from relationships.editor import actions
 from relationships.jobs.models import Job
 from relationships.jobs.running import Watch, end
-from relationships.reads.sentences import counted
 from relationships.writes.edit import Edit, StalePreview
 from relationships.writes.undo.choosing import Undone, undo_any
-from rucore.errors import Refusal
+from rucore.errors import Refusal, counted
 
 _WORKING = "Working the change out"
 

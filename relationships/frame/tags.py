@@ -18,8 +18,8 @@ from relationships.frame import public_site
 from relationships.models import Change
 from relationships.reads import within
 from relationships.reads.link_groups import Group
-from relationships.reads.sentences import counted
 from rucore.access.actors import ADMIN
+from rucore.errors import counted
 from rucore.formats.identifiers import is_outside, pid_of, uri_of
 from rucore.formats.namespaces import MODEL
 from rucore.formats.rules import split_predicate
@@ -154,12 +154,10 @@ def flag(name: str, on: object) -> str:
 
 
 @register.simple_tag
-def hidden_fields(given: QueryDict | dict[str, Any], *left_out: str) -> str:
+def hidden_fields(given: QueryDict, *left_out: str) -> str:
     """What a form sent, for the next form to send again."""
-    lists = given.lists() if isinstance(given, QueryDict) else ((name, [value]) for name, value in given.items())
-    fields = [
-        (name, value) for name, values in lists for value in values if name not in (*left_out, "csrfmiddlewaretoken")
-    ]
+    dropped = (*left_out, "csrfmiddlewaretoken")
+    fields = [(name, value) for name, values in given.lists() for value in values if name not in dropped]
     return format_html_join("", '<input type="hidden" name="{}" value="{}">', fields)
 
 

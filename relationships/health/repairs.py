@@ -11,12 +11,11 @@ from relationships.health.areas import Area
 from relationships.health.findings import Finding, Kind
 from relationships.health.mending import Answer
 from relationships.health.selection import Selection
-from relationships.reads.sentences import counted
 from relationships.writes import links
 from relationships.writes.edit import Edit
 from rucore import limits
 from rucore.database import sql
-from rucore.errors import Refusal
+from rucore.errors import Refusal, counted
 
 # Findings mended between two flushes of the edit. A preview tries one batch, and a page leaves more to a job.
 BATCH = 1_000

@@ -10,8 +10,8 @@ from ontology_registry.registry import Registry
 from relationships.health.checks.unregistered import PER_COMPOUND, family, namesake
 from relationships.health.findings import DANGLING, INVALID, PARTIAL_LOAD_WARNING, UNREGISTERED, Finding, Kind
 from relationships.health.repairs import DEFAULTS
-from relationships.reads.sentences import counted
 from rucore.database import sql
+from rucore.errors import counted
 from rucore.objects import storage
 
 SHEET_COLUMNS = ("kind", "pid", "label", "datastream", "relationship", "related", "literal", "detail")

@@ -10,10 +10,10 @@ from django.db.models import QuerySet
 
 from relationships.jobs import kinds, uploads
 from relationships.jobs.models import Job
-from relationships.reads.sentences import counted
 from rucore import limits
 from rucore.access.actors import Actor
 from rucore.database import dialects
+from rucore.errors import counted
 
 
 def start(actor: Actor, kind: str, title: str, options: dict[str, Any]) -> Job:

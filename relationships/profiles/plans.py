@@ -15,10 +15,10 @@ from ontology_registry.revisions import Revision, revise
 from relationships.profiles.proposing.proposals import NOT_STORED, Proposal, as_profile, propose
 from relationships.profiles.proposing.shapes import first_statements, link_count
 from relationships.reads import habits
-from relationships.reads.sentences import counted, named
+from relationships.reads.sentences import named
 from relationships.store import statements
 from rucore.access.actors import Actor
-from rucore.errors import Refusal
+from rucore.errors import Refusal, counted
 from rucore.objects import storage
 
 _LOOKED_AT_FOR_AN_EXAMPLE = 100

@@ -58,10 +58,6 @@ class Child(NamedTuple):
     dependent: bool
 
 
-def family(parent: str) -> Sums:
-    return place_index.sums([parent]).get(parent, Sums())
-
-
 def version(sums: Sums) -> str:
     """Differs once the children or their order have changed."""
     return f"{sums.children}-{sums.digest:x}"
@@ -91,7 +87,7 @@ def pids(listing: Listing) -> Iterator[str]:
 
 def count(listing: Listing) -> int:
     if listing.parent != TOP and not listing.is_filtered:
-        sums = family(listing.parent)
+        sums = place_index.family(listing.parent)
         return sums.children + sums.dependents * listing.dependents
     condition, params = _condition(listing)
     return int(sql.rows(f"SELECT COUNT(*) FROM place p WHERE {condition}", params)[0][0])

@@ -16,23 +16,19 @@ MANY, STRIDE = 5_000, 32
 
 def positions_of(parent: str, order_keys: list[str], *, adjacent: bool) -> dict[str, int]:
     """By order key, from 1. Empty where the parent keeps no order. `adjacent` keys have no others between them."""
-    sums = _sums(parent) if order_keys else Sums()
+    sums = place_index.family(parent) if order_keys else Sums()
     if not sums.ordered:
         return {}
     keys = sorted(order_keys)
     if sums.children > MANY and not adjacent:
         with snapshot():
-            marks = _marks(parent, _sums(parent))
+            marks = _marks(parent, place_index.family(parent))
             passed = {key: bisect_left(marks, key) - 1 for key in keys}
             counts = _counts(parent, [(marks[mark], key) for key, mark in passed.items()])
         return {key: mark * STRIDE + counts[key] for key, mark in passed.items()}
     counted = keys[:1] if adjacent else keys
     counts = _counts(parent, list(zip(["", *counted], counted, strict=False)))
     return dict(zip(keys, accumulate(counts.get(key, 1) for key in keys), strict=True))
-
-
-def _sums(parent: str) -> Sums:
-    return place_index.sums([parent]).get(parent, Sums())
 
 
 def _counts(parent: str, stretches: list[tuple[str, str]]) -> dict[str, int]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from ontology_registry.registry import Registry
 from relationships.store.journal import Delta
-from rucore.errors import quoted
+from rucore.errors import counted, quoted
 from rucore.formats.identifiers import is_outside, written
 from rucore.formats.triples import Literal, Target, Triple
 
@@ -18,10 +18,6 @@ _COUNTED = (
     ("removed", "link"),
     ("reordered", "link"),
 )
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def named(target: Target, labels: Mapping[str, str]) -> str:

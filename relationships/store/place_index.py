@@ -100,6 +100,11 @@ def sums(parents: Iterable[str]) -> dict[str, Sums]:
     }
 
 
+def family(parent: str) -> Sums:
+    """Zeros for an object that has nothing in it."""
+    return sums([parent]).get(parent, Sums())
+
+
 def _refresh(registry: Registry, pids: list[str], known: Mapping[str, Seating]) -> set[str]:
     described, old = _as_stored(registry, pids)
     found = seating(registry, (pid for pid in described if pid not in known))

@@ -1,12 +1,12 @@
 """Merging a duplicate into a survivor, which takes over its places, its children and its links."""
 
 from relationships.reads import cards
-from relationships.reads.sentences import counted, named, one_per_link
+from relationships.reads.sentences import named, one_per_link
 from relationships.store import seats, styles
 from relationships.writes import links, purge, shelves
 from relationships.writes.edit import Edit
 from relationships.writes.placer import Placer
-from rucore.errors import Refusal
+from rucore.errors import Refusal, counted
 from rucore.formats import rules
 from rucore.formats.identifiers import is_object, pid_of
 from rucore.formats.namespaces import ISLANDORA, MODEL

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 from relationships.reads import cards, children
 from relationships.reads.children import Listing
-from relationships.reads.sentences import counted, named
-from relationships.store import styles
+from relationships.reads.sentences import named
+from relationships.store import place_index, styles
 from relationships.writes import links
 from relationships.writes.edit import Edit
 from relationships.writes.placer import Placer
-from rucore.errors import Refusal
+from rucore.errors import Refusal, counted
 
 
 def place(
@@ -77,7 +77,7 @@ def _begin(edit: Edit, parent: str, pids: Sequence[str], version: str | None) ->
     links.require_object(edit, parent)
     if version is not None:
         edit.watch([parent])
-        if version != children.version(children.family(parent)):
+        if version != children.version(place_index.family(parent)):
             raise Refusal(
                 "stale",
                 f"The children of {parent}, or their order, have changed since you read them. "

@@ -7,12 +7,13 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
 from ontology_registry import registry
+from ontology_registry.registry import Registry
 from relationships.editor.pages import inputs, record, tree
 from relationships.frame.heading import known_card, record_frame
 from relationships.frame.public_site import shows_thumbnails
 from relationships.reads import cards, children, history
 from relationships.reads.children import Listing
-from relationships.store import seats, styles
+from relationships.store import place_index, seats, styles
 from relationships.store.place_index import TOP
 from rucore import limits
 from rucore.database.snapshots import snapshot
@@ -38,7 +39,7 @@ def opening(request: PageRequest, pid: str) -> HttpResponseBase:
 
 def listing_from(parent: str, given: QueryDict) -> Listing:
     """A parent that keeps no order is listed by title."""
-    sort = given.get("sort") or ("order" if parent != TOP and children.family(parent).ordered else "title")
+    sort = given.get("sort") or ("order" if parent != TOP and place_index.family(parent).ordered else "title")
     return Listing(parent, sort, text=given.get("q", "").strip(), **inputs.filters(given))
 
 
@@ -62,7 +63,7 @@ def loose(request: PageRequest) -> HttpResponse:
 
 
 def _table(request: PageRequest, parent: str) -> dict[str, Any]:
-    listing, family = listing_from(parent, request.GET), children.family(parent)
+    listing, family = listing_from(parent, request.GET), place_index.family(parent)
     cursor = request.GET.get("cursor")
     if not cursor and listing.sort == "order" and not listing.is_filtered:
         cursor = children.cursor_before(parent, min(inputs.whole_number(request.GET, "at") or 1, family.children))
@@ -79,11 +80,16 @@ def _table(request: PageRequest, parent: str) -> dict[str, Any]:
     }
 
 
+def _last_seat(terms: Registry, parent: str) -> seats.Seat | None:
+    last = children.last_of(parent)
+    return seats.of(terms, [last[0]])[last[0]][parent] if last else None
+
+
 def _could_keep_order(parent: str) -> bool:
     """An Islandora collection, for one, has nowhere to keep it."""
-    terms, last = registry.current(), children.last_of(parent)
-    readings = seats.of(terms, [last[0]])[last[0]][parent].readings if last else ()
-    return bool(readings and (styles.keeper_for(readings) or styles.parent_may_state(terms, readings)))
+    terms = registry.current()
+    seat = _last_seat(terms, parent)
+    return bool(seat and (styles.keeper_for(seat.readings) or styles.parent_may_state(terms, seat.readings)))
 
 
 def _column(name: str, sort: str) -> dict[str, str]:
@@ -93,10 +99,9 @@ def _column(name: str, sort: str) -> dict[str, str]:
 
 def _new_kinds(frame: dict[str, Any]) -> dict[str, Any]:
     """What it makes sense to create here, going by the last child."""
-    last = children.last_of(frame["pid"])
-    if not last:
+    seat = _last_seat(frame["terms"], frame["pid"])
+    if not seat:
         return {"takes_collections": children.is_branch(frame["pid"]), "child_noun": "object"}
-    seat = seats.of(frame["terms"], [last[0]])[last[0]][frame["pid"]]
     of_collection = seat.member and not seat.numbers
-    kind = cards.cards([last[0]])[last[0]].kind.lower()
+    kind = cards.cards([seat.child])[seat.child].kind.lower()
     return {"takes_collections": of_collection, "child_noun": "object" if of_collection else kind or "part"}

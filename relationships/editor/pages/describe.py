@@ -15,7 +15,7 @@ from relationships.frame.notices import announce
 from relationships.reads import cards, children
 from relationships.reads.cards import Card
 from relationships.reads.sentences import named
-from relationships.store import styles
+from relationships.store import place_index, styles
 from relationships.store.journal import fingerprint
 from relationships.store.place_index import COLLECTION_TYPE
 from relationships.writes import descriptions, links, operations, places
@@ -50,7 +50,10 @@ def create(request: PageRequest) -> HttpResponse:
             form.add_error(None, refusal.detail)
     context: dict[str, Any] = {"form": form, "parent": parent, "kind": kind, "models": models}
     if parent:
-        context |= {"ordered": children.family(parent.pid).ordered, "way_back": reverse("contents", args=[parent.pid])}
+        context |= {
+            "ordered": place_index.family(parent.pid).ordered,
+            "way_back": reverse("contents", args=[parent.pid]),
+        }
     return render(request, "editor/create.html", context, status=422 if form.errors else 200)
 
 

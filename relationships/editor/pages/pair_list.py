@@ -18,12 +18,11 @@ from relationships.frame.heading import known_object, record_frame
 from relationships.models import Predicate
 from relationships.reads import cards, habits, pairs
 from relationships.reads.pairs import Pair, PairFilter
-from relationships.reads.sentences import counted
 from relationships.store import styles
 from relationships.writes import bulk
 from rucore import limits
 from rucore.database.snapshots import snapshot
-from rucore.errors import Refusal
+from rucore.errors import Refusal, counted
 from rucore.formats.namespaces import MODEL
 from rucore.pages import PageRequest, page, show
 
@@ -61,7 +60,6 @@ def pair_list(request: PageRequest, pid: str) -> HttpResponse:
     others = Predicate.objects.exclude(uri__startswith=styles.NUMBER_IN).exclude(uri__in=terms.by_uri)
     context |= {
         "chosen": chosen,
-        "name": terms.name(chosen.predicate),
         "inverse": terms.inverse(chosen.predicate),
         "ontologies": by_ontology(terms),
         "unregistered": sorted(others.values_list("uri", flat=True)),

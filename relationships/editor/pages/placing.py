@@ -18,9 +18,10 @@ from relationships.frame.heading import known_object, record_frame
 from relationships.frame.picking import picked_object
 from relationships.reads import cards, children
 from relationships.reads.children import Listing
-from relationships.reads.sentences import counted, named
+from relationships.reads.sentences import named
+from relationships.store import place_index
 from relationships.store.place_index import TOP
-from rucore.errors import Refusal
+from rucore.errors import Refusal, counted
 from rucore.formats.identifiers import parse_pid
 from rucore.pages import PageRequest, page
 
@@ -102,7 +103,7 @@ def add(request: PageRequest, pid: str) -> HttpResponse:
     context |= {
         "problems": problems[:_SHOWN],
         "problem_count": len(problems),
-        "family": children.family(context["pid"]),
+        "family": place_index.family(context["pid"]),
     }
     return render(request, "editor/add.html", context, status=422 if problems else 200)
 
@@ -155,7 +156,7 @@ def _listed(pids: list[str], start: int | None = None, *, new: bool = True) -> l
 
 def _as_it_will_stand(parent: str, pids: list[str], position: int | None) -> list[dict[str, Any]]:
     """The newcomers between their neighbours."""
-    family, moving = children.family(parent), set(pids)
+    family, moving = place_index.family(parent), set(pids)
     if not position:
         all_new = not any(parent in parents for parents in cards.parents_of(pids).values())
         return _listed(pids, family.children + 1 if family.ordered and all_new else None)

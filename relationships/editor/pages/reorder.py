@@ -12,6 +12,7 @@ from relationships.frame.notices import announce
 from relationships.frame.public_site import shows_thumbnails
 from relationships.reads import cards, children
 from relationships.reads.children import Listing
+from relationships.store import place_index
 from relationships.writes import drafts, places
 from relationships.writes.edit import Edit
 from rucore.database.snapshots import snapshot
@@ -48,7 +49,7 @@ def reorder(request: PageRequest, pid: str) -> HttpResponse:
         except Refusal as refusal:
             context |= {"problem": _STALE if refusal.code == "stale" else refusal.detail, "status": refusal.status}
     with snapshot():
-        family = children.family(pid)
+        family = place_index.family(pid)
         stretch = list(islice(children.pids(Listing(pid)), min(start, family.children + 1) - 1, start - 1 + STRETCH))
         shown = cards.cards(stretch)
     context |= {

@@ -11,9 +11,8 @@ from relationships.frame.picking import picked_object
 from relationships.frame.public_site import shows_thumbnails
 from relationships.reads import cards, search
 from relationships.reads.search import Hit, Query
-from relationships.reads.sentences import counted
 from rucore.database.snapshots import snapshot
-from rucore.errors import Refusal
+from rucore.errors import Refusal, counted
 from rucore.formats.records import Record
 from rucore.formats.words import findable, words_of
 from rucore.objects import storage

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from ontology_registry.registry import Registry, TermInfo
 from relationships.health.areas import Area
 from relationships.health.findings import UNREGISTERED, Finding
-from relationships.reads.sentences import counted
 from relationships.store.styles import NUMBER_IN, SEQUENCE_NUMBER
+from rucore.errors import counted
 from rucore.formats.identifiers import RELS_EXT, RELS_INT
 from rucore.formats.rules import predicate_breach, split_predicate
 

@@ -13,7 +13,8 @@ from relationships.profiles.proposing.judging import Verdict, hint_for, judge
 from relationships.profiles.proposing.shapes import Shape
 from relationships.profiles.proposing.wording import DOWN, SURE, UP
 from relationships.reads import habits
-from relationships.reads.sentences import counted, sentence
+from relationships.reads.sentences import sentence
+from rucore.errors import counted
 from rucore.formats.rules import split_predicate
 
 MEMBERSHIP, HIERARCHY, PAIR, LINK, VALUE, NOT_STORED = "membership", "hierarchy", "pair", "link", "value", "not-stored"

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 from ontology_registry.folding import listed
-from relationships.reads.sentences import counted
 from relationships.transfer.sheets.placing import MOVE, PLACE, Placement, Placing
 from relationships.transfer.sheets.report import Problem, SheetReport
 from relationships.transfer.sheets.rows import Request, RowReader, carry_out
@@ -16,7 +15,7 @@ from relationships.writes.edit import Edit
 from relationships.writes.operations import Operation
 from rucore.access.actors import Actor
 from rucore.database import sql
-from rucore.errors import Refusal
+from rucore.errors import Refusal, counted
 from rucore.formats.identifiers import is_outside, pid_of
 from rucore.formats.sheets.sheet_reader import Sheet
 from rucore.formats.triples import Literal

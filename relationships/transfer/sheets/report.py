@@ -4,8 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from relationships.reads.sentences import counted
-from rucore.errors import Refusal
+from rucore.errors import Refusal, counted
 
 
 class Problem(NamedTuple):

@@ -10,11 +10,10 @@ from relationships.health.findings import DANGLING, KINDS, PARTIAL_LOAD_WARNING,
 from relationships.health.mending import Answer
 from relationships.health.selection import Selection, parse_selection
 from relationships.reads import habits
-from relationships.reads.sentences import counted
 from relationships.writes import drafts
 from relationships.writes.edit import Edit
 from rucore.database.snapshots import snapshot
-from rucore.errors import Refusal
+from rucore.errors import Refusal, counted
 from rucore.terminal.commands import StoreCommand
 from rucore.terminal.progress import progress_bar
 

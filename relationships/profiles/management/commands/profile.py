@@ -12,10 +12,9 @@ from ontology_registry.revisions import Revision
 from relationships.profiles import plans
 from relationships.profiles.plans import Plan
 from relationships.reads import habits
-from relationships.reads.sentences import counted
 from rucore import limits
 from rucore.database.snapshots import snapshot
-from rucore.errors import Refusal, quoted
+from rucore.errors import Refusal, counted, quoted
 from rucore.terminal.commands import StoreCommand
 
 

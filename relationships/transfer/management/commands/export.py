@@ -10,7 +10,6 @@ from ontology_registry import registry
 from ontology_registry.registry import Registry
 from relationships.reads.members import Scope
 from relationships.reads.pairs import PairFilter
-from relationships.reads.sentences import counted
 from relationships.transfer.export import documents, saving
 from relationships.transfer.export.documents import Document
 from relationships.transfer.export.originals import copied_documents
@@ -18,6 +17,7 @@ from relationships.transfer.export.rdf import rdf_chunks
 from relationships.transfer.export.report import ExportReport
 from relationships.transfer.export.sheet import export_sheet
 from rucore.database.snapshots import snapshot
+from rucore.errors import counted
 from rucore.formats.identifiers import parse_pid
 from rucore.objects import storage
 from rucore.terminal.commands import StoreCommand
